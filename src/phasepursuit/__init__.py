@@ -1,0 +1,52 @@
+"""Recover a signal x from noisy intensities y ≈ |A x|², and say how far to trust it.
+
+The names in ``__all__`` are the public interface. Modules that start with an underscore are not.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from phasepursuit import bounds, model
+    from phasepursuit._ambiguity import TrustWarning
+    from phasepursuit._operators import CodedDiffraction
+    from phasepursuit._solve import Result, solve
+    from phasepursuit._tones.harmonics import Tones, harmonics
+
+__all__ = [
+    "CodedDiffraction",
+    "Result",
+    "Tones",
+    "TrustWarning",
+    "bounds",
+    "harmonics",
+    "model",
+    "solve",
+]
+
+# Imported on first use, so that a job or a command pays only for what it calls.
+_HOMES = {
+    "CodedDiffraction": "_operators",
+    "Result": "_solve",
+    "Tones": "_tones.harmonics",
+    "TrustWarning": "_ambiguity",
+    "harmonics": "_tones.harmonics",
+    "solve": "_solve",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        value = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    elif name in __all__:
+        value = import_module(f"{__name__}.{name}")
+    elif name == "__version__":
+        value = import_module("importlib.metadata").version(__name__)
+    else:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    globals()[name] = value
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
