@@ -1,0 +1,119 @@
+"""Nonlinear conjugate gradients on the intensities, for problems too large for a Hessian.
+
+An iteration applies A and Aᴴ once each. The line search applies neither: along a line,
+u = Ax moves linearly, so the cost and its derivatives take one pass over the measurements.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phasepursuit._solvers.dense import inner, power
+from phasepursuit._solvers.kernel import kernel
+from phasepursuit._solvers.problem import Estimate, Problem, ending
+from phasepursuit._solvers.stopping import settled
+
+
+def descend(
+    problem: Problem,
+    z: NDArray,
+    max_iter: int,
+    *,
+    tol: float = 0.0,
+    gradient_tol: float = 0.0,
+    penalty: float = 0.0,
+) -> Estimate:
+    """Minimise ‖y − |Ax|²‖² from z or, with a `penalty`, the cost of LS-FPP's step around z.
+
+    Stops when the cost settles within `tol`, or the gradient has shrunk by `gradient_tol`.
+    """
+    y, x, u = problem.y, z, problem.forward(z).copy()
+    support = u.copy() if penalty else u
+    knee = penalty / 2 if penalty else np.inf
+    work = np.empty_like(u)
+    costs: list[float] = []
+    cost = _along(y, u, u, support, knee, penalty, 0.0)[0]
+    direction = previous = np.zeros_like(x)
+    first = last = np.inf
+    for _ in range(max_iter):
+        descent = problem.adjoint(_downhill(y, u, support, knee, penalty, work))
+        scaled = problem.preconditioner * descent
+        steepness = np.vdot(descent, scaled).real
+        if not costs:
+            first = steepness
+        if steepness <= gradient_tol**2 * first:
+            return Estimate(x, "converged", np.array(costs or [cost]))
+        # Polak and Ribière's rule, which restarts by itself when progress stalls.
+        momentum = max(0.0, (steepness - np.vdot(descent, previous).real) / last)
+        direction = scaled + momentum * direction
+        if np.vdot(descent, direction).real <= 0:
+            direction = scaled
+        previous, last = scaled, steepness
+        du = problem.forward(direction)
+        length, lower = _line_search(y, u, du, support, knee, penalty)
+        x = x + length * direction
+        _advance(u, du, length)
+        costs.append(lower)
+        if not np.isfinite(lower):
+            return Estimate(x, "diverged", np.array(costs))
+        if settled(cost, lower, tol, problem.energy):
+            break
+        cost = lower
+    return Estimate(x, ending(len(costs) < max_iter), np.array(costs))
+
+
+def _line_search(
+    y: NDArray, u: NDArray, du: NDArray, support: NDArray, knee: float, penalty: float
+) -> tuple[float, float]:
+    """Safeguarded Newton steps in the step length, until the slope has all but vanished."""
+    length = 0.0
+    cost, slope, curvature = _along(y, u, du, support, knee, penalty, length)
+    flat = 0.02 * abs(slope)
+    change = -slope / curvature if curvature > 0 else 0.0
+    for _ in range(60):
+        trial = _along(y, u, du, support, knee, penalty, length + change)
+        if not trial[0] <= cost:
+            change /= 4
+            continue
+        length, (cost, slope, curvature) = length + change, trial
+        if abs(slope) <= flat:
+            break
+        change = -slope / curvature
+    return length, cost
+
+
+@kernel
+def _along(
+    y: NDArray,
+    u: NDArray,
+    du: NDArray,
+    support: NDArray,
+    knee: float,
+    penalty: float,
+    length: float,
+) -> tuple[float, float, float]:
+    """The cost at u + length·du, its slope, and its curvature kept above zero."""
+    cost = slope = curvature = gauss_newton = 0.0
+    for i in range(y.size):
+        here = u[i] + length * du[i]
+        residual, rise = y[i] - power(here), 2 * inner(here, du[i])
+        w = min(residual, knee)
+        cost += w * w + penalty * (residual - w + power(here - support[i]))
+        slope += 2 * penalty * inner(here - support[i], du[i]) - 2 * w * rise
+        gauss_newton += 2 * rise * rise
+        curvature += (2 * penalty - 4 * w) * power(du[i]) + 2 * rise * rise * (residual < knee)
+    return cost, slope, max(curvature, 0.05 * gauss_newton)
+
+
+@kernel
+def _downhill(
+    y: NDArray, u: NDArray, support: NDArray, knee: float, penalty: float, out: NDArray
+) -> NDArray:
+    for i in range(y.size):
+        out[i] = 4 * min(y[i] - power(u[i]), knee) * u[i] - 2 * penalty * (u[i] - support[i])
+    return out
+
+
+@kernel
+def _advance(u: NDArray, du: NDArray, length: float) -> None:
+    for i in range(u.size):
+        u[i] += length * du[i]

@@ -1,0 +1,155 @@
+"""LS-FPP, the paper's Algorithm 2.
+
+With qᵢ(x) = |(Ax)ᵢ|² and lᵢ its tangent at z, each step solves
+
+    minimise ‖w‖² + λ Σ sᵢ   subject to   lᵢ + wᵢ + sᵢ ≥ yᵢ,   qᵢ + wᵢ ≤ yᵢ,   sᵢ ≥ 0.
+
+As qᵢ − lᵢ = |(A(x − z))ᵢ|², the best slack is sᵢ = rᵢ − wᵢ + |(A(x − z))ᵢ|² with r = y − q, and
+then the best wᵢ ≤ rᵢ is min(rᵢ, λ/2). What remains is smooth, convex and unconstrained:
+
+    minimise Σ h(rᵢ) + λ‖A(x − z)‖²,   h(r) = r² up to r = λ/2, and λr − λ²/4 beyond.
+
+Small problems take Newton steps on this, and large ones conjugate gradients.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phasepursuit._solvers import literal, starts
+from phasepursuit._solvers.dense import (
+    adjoint,
+    cholesky,
+    cholesky_solve,
+    forward,
+    gram,
+    misfit,
+    power,
+)
+from phasepursuit._solvers.descent import descend
+from phasepursuit._solvers.kernel import kernel
+from phasepursuit._solvers.problem import Estimate, Problem, ending
+from phasepursuit._solvers.pursuit import Solution, Step, pursue
+from phasepursuit._solvers.stopping import settled
+
+
+def solve(
+    problem: Problem,
+    *,
+    x0: starts.Start = "optimal-spectral",
+    penalty: float | None = None,
+    max_iter: int = 1000,
+    tol: float = 1e-7,
+    solver: str | None = None,
+) -> Estimate:
+    z = starts.resolve(problem, x0)
+    penalty = penalty or default_penalty(problem)
+    if solver:
+        return pursue(problem, _literal_step(problem, penalty, solver), z, max_iter, tol)
+    return iterate(problem, z, penalty, max_iter, tol)
+
+
+def default_penalty(problem: Problem) -> float:
+    """λ has the units of y. The paper's 10 is 0.3 to 0.6 times the mean of its intensities."""
+    return problem.level / 2
+
+
+def iterate(
+    problem: Problem, z: NDArray, penalty: float, max_iter: int, tol: float, inner_steps: int = 200
+) -> Estimate:
+    """Native LS-FPP. With few `inner_steps`, a step lowers its cost without minimising it."""
+    if problem.small:
+        v, costs, converged = _pursue_by_newton(
+            problem.rows, problem.y, problem.pack(z), penalty, max_iter, tol, inner_steps
+        )
+        return Estimate(problem.unpack(v), ending(converged), np.array(costs))
+
+    def step(z: NDArray) -> Solution:
+        estimate = descend(problem, z, inner_steps, gradient_tol=1e-3, penalty=penalty)
+        return Solution(estimate.x, estimate.costs[-1])
+
+    return pursue(problem, step, z, max_iter, tol)
+
+
+def _literal_step(problem: Problem, penalty: float, solver: str) -> Step:
+    """The program of Algorithm 2, as printed."""
+    cp, terms = literal.import_cvxpy(), literal.Terms(problem)
+    w, s = cp.Variable(problem.y.size), cp.Variable(problem.y.size)
+    cost = cp.sum_squares(w) + penalty / problem.level * cp.sum(s)
+    constraints = [terms.tangent + w + s >= terms.y, terms.quadratic + w <= terms.y, s >= 0]
+    return terms.step(cost, constraints, solver, unit=problem.level**2)
+
+
+@kernel
+def _pursue_by_newton(
+    rows: NDArray, y: NDArray, v: NDArray, penalty: float, max_iter: int, tol: float, steps: int
+) -> tuple[NDArray, list[float], bool]:
+    """The whole pursuit, since a step is quicker than a call from Python.
+
+    The Hessian changes slowly from step to step, so its factor is kept for as long as it gains
+    a digit an iteration.
+    """
+    energy, before = y @ y, np.nan
+    costs = []
+    u = forward(rows, v)
+    factor, stale = np.empty((0, 0)), True
+    for _ in range(max_iter):
+        support, last = u, np.inf
+        cost = _cost(y, u, support, penalty)
+        for _ in range(steps):
+            if stale:
+                factor = _hessian(rows, y, u, penalty)
+                cholesky(factor)
+            descent = adjoint(rows, _downhill(y, u, support, penalty))
+            dv = cholesky_solve(factor, descent)
+            decrement = descent @ dv
+            du, length = forward(rows, dv), 1.0
+            while True:
+                moved = u + length * du
+                lower = _cost(y, moved, support, penalty)
+                if lower <= cost * (1 + 1e-14) - 0.1 * length * decrement or length < 1e-15:
+                    break
+                length /= 2
+            v, u, cost = v + length * dv, moved, lower
+            stale = steps == 1 or length < 1 or decrement > 1e-2 * last
+            last = decrement
+            if decrement <= 1e-13 * min(energy, 1e3 * cost):
+                break
+        costs.append(cost)
+        after = misfit(y, u)
+        if settled(before, after, tol, energy):
+            return v, costs, True
+        before = after
+    return v, costs, False
+
+
+@kernel
+def _cost(y: NDArray, u: NDArray, support: NDArray, penalty: float) -> float:
+    total = 0.0
+    for i in range(y.size):
+        residual = y[i] - power(u[i])
+        w = min(residual, penalty / 2)
+        total += w * w + penalty * (residual - w + power(u[i] - support[i]))
+    return total
+
+
+@kernel
+def _downhill(y: NDArray, u: NDArray, support: NDArray, penalty: float) -> NDArray:
+    """Minus the gradient of the cost in u."""
+    direction = np.empty(y.size, np.complex128)
+    for i in range(y.size):
+        w = min(y[i] - power(u[i]), penalty / 2)
+        direction[i] = 4 * w * u[i] - 2 * penalty * (u[i] - support[i])
+    return direction
+
+
+@kernel
+def _hessian(rows: NDArray, y: NDArray, u: NDArray, penalty: float) -> NDArray:
+    even, odd = np.empty(y.size), np.empty(y.size, np.complex128)
+    for i in range(y.size):
+        residual = y[i] - power(u[i])
+        if residual < penalty / 2:
+            even[i], odd[i] = 2 * penalty - 4 * residual + 4 * power(u[i]), 4 * u[i] * u[i]
+        else:
+            # The term is linear here. A little curvature keeps the Newton step finite.
+            even[i], odd[i] = 1e-4 * penalty, 0j
+    return gram(rows, even, odd)

@@ -1,0 +1,43 @@
+"""Least-squares PhaseLift (Candès, Strohmer and Voroninski).
+
+It minimises Σ (yᵢ − aᵢᴴXaᵢ)² over X ⪰ 0, with no trace term, and returns x = √λ₁ v₁ from the
+leading eigenpair of X.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phasepursuit._solvers import literal, semidefinite
+from phasepursuit._solvers.problem import Estimate, Problem, ending
+from phasepursuit._solvers.pursuit import ProgramFailure
+
+
+def solve(problem: Problem, *, max_iter: int = 100, solver: str | None = None) -> Estimate:
+    y = problem.y / problem.level
+    try:
+        X, costs, converged = _literal(problem, y, solver) if solver else _native(problem, y, max_iter)
+    except ProgramFailure as failure:
+        return Estimate(np.full(problem.length, np.nan + 0j), "failed", np.empty(0), str(failure))
+    values, vectors = np.linalg.eigh(X)
+    x = np.sqrt(max(values[-1], 0) * problem.level) * vectors[:, -1] + 0j
+    return Estimate(x, ending(converged), costs * problem.level**2)
+
+
+def _native(problem: Problem, y: NDArray, max_iter: int) -> tuple[NDArray, NDArray, bool]:
+    def objective(q: NDArray) -> tuple[float, NDArray, NDArray]:
+        return (q - y) @ (q - y), 2 * (q - y), np.full(y.size, 2.0)
+
+    white, back = problem.whitened()
+    factor, costs, converged = semidefinite.minimise(white, objective, max_iter)
+    factor = back @ factor
+    return factor @ factor.conj().T, costs, converged
+
+
+def _literal(problem: Problem, y: NDArray, solver: str) -> tuple[NDArray, NDArray, bool]:
+    cp = literal.import_cvxpy()
+    A = problem.A / np.sqrt(problem.gain)
+    X = cp.Variable((problem.length,) * 2, symmetric=problem.real, hermitian=not problem.real)
+    intensities = cp.real(cp.sum(cp.multiply(A @ X, A.conj()), axis=1))  # tr(AᵢX)
+    program = cp.Problem(cp.Minimize(cp.sum_squares(y - intensities)), [X >> 0])
+    cost = literal.solve_program(program, solver)
+    return X.value / problem.gain, np.array([cost]), True

@@ -1,0 +1,46 @@
+"""Feasible point pursuit: solve a convex program around z, move z to its solution, repeat."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phasepursuit._solvers.dense import misfit
+from phasepursuit._solvers.problem import Estimate, Problem, Status
+from phasepursuit._solvers.stopping import settled
+
+
+class Solution(NamedTuple):
+    x: NDArray
+    cost: float
+    coefficients: NDArray | None = None
+
+
+class ProgramFailure(Exception):
+    """A convex program was not solved. The message says why."""
+
+
+Step = Callable[[NDArray], Solution]
+
+
+def pursue(problem: Problem, step: Step, z: NDArray, max_iter: int, tol: float) -> Estimate:
+    status: Status = "max-iter"
+    costs, message, coefficients = [], "", None
+    before = np.nan  # the first step may move far and leave the misfit as it was
+    for _ in range(max_iter):
+        try:
+            x, cost, coefficients = step(z)
+        except ProgramFailure as failure:
+            status, message = "failed", str(failure)
+            break
+        costs.append(cost)
+        after = misfit(problem.y, problem.forward(x))
+        # An interior-point step is exact to about nine digits: a smaller move is its noise.
+        still = np.linalg.norm(x - z) <= 1e-9 * np.sqrt(problem.level / problem.gain)
+        z = x
+        if still or settled(before, after, tol, problem.energy):
+            status = "converged"
+            break
+        before = after
+    return Estimate(z, status, np.array(costs), message, coefficients)

@@ -1,0 +1,53 @@
+"""Sparse B-FPP: B-FPP for x = Vc, with ‖c‖₁ in place of ‖x‖²."""
+
+from numpy.typing import NDArray
+
+from phasepursuit._solvers import intervals, literal, sparse, starts
+from phasepursuit._solvers.problem import Estimate, Problem
+from phasepursuit._solvers.pursuit import Step, pursue
+
+
+def solve(
+    problem: Problem,
+    *,
+    dictionary: NDArray,
+    x0: starts.Start = "spectral",
+    epsilon: float | None = None,
+    penalty: float | None = None,
+    slack: str = "both",
+    max_iter: int = 100,
+    tol: float = 1e-7,
+    solver: str | None = None,
+) -> Estimate:
+    coded = sparse.over_dictionary(problem, dictionary)
+    z = sparse.start(problem, coded, dictionary, x0)
+    if epsilon is None:
+        epsilon = intervals.default_epsilon(problem, z)
+    penalty = penalty or 4 * sparse.typical_coefficient(coded) / (problem.y.size * problem.level)
+    if refusal := intervals.infeasibility(problem, epsilon, slack):
+        return refusal
+    sharing = float(slack == "both")
+    if solver:
+        step = _literal_step(problem, dictionary, epsilon, penalty, sharing, solver)
+    else:
+        step = sparse.native_step(problem, dictionary, 1, penalty, sharing=sharing, epsilon=epsilon)
+    return sparse.with_support(pursue(problem, step, z, max_iter, tol), dictionary)
+
+
+def _literal_step(
+    problem: Problem,
+    dictionary: NDArray,
+    epsilon: float,
+    penalty: float,
+    sharing: float,
+    solver: str,
+) -> Step:
+    cp, terms = literal.import_cvxpy(), literal.Terms(problem, dictionary)
+    s, margin = cp.Variable(problem.y.size), epsilon / problem.level
+    cost = terms.l1_norm() + penalty * problem.level / terms.size * cp.sum(s)
+    constraints = [
+        terms.tangent + s >= terms.y - margin,
+        terms.quadratic <= terms.y + margin + sharing * s,
+        s >= 0,
+    ]
+    return terms.step(cost, constraints, solver, unit=terms.size)

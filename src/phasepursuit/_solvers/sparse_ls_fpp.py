@@ -1,0 +1,43 @@
+"""Sparse LS-FPP: LS-FPP for x = Vc, with λ₁‖c‖₁ added. `sparsity` is λ₁ and `penalty` is λ₂."""
+
+from numpy.typing import NDArray
+
+from phasepursuit._solvers import literal, sparse, starts
+from phasepursuit._solvers.problem import Estimate, Problem
+from phasepursuit._solvers.pursuit import Step, pursue
+
+
+def solve(
+    problem: Problem,
+    *,
+    dictionary: NDArray,
+    x0: starts.Start = "spectral",
+    sparsity: float | None = None,
+    penalty: float | None = None,
+    max_iter: int = 300,
+    tol: float = 1e-7,
+    solver: str | None = None,
+) -> Estimate:
+    coded = sparse.over_dictionary(problem, dictionary)
+    z = sparse.start(problem, coded, dictionary, x0)
+    penalty = penalty or problem.level / 2
+    sparsity = sparsity or 0.01 * problem.energy / sparse.typical_coefficient(coded)
+    if solver:
+        step = _literal_step(problem, dictionary, sparsity, penalty, solver)
+    else:
+        step = sparse.native_step(problem, dictionary, sparsity, penalty, least_squares=True)
+    return sparse.with_support(pursue(problem, step, z, max_iter, tol), dictionary)
+
+
+def _literal_step(
+    problem: Problem, dictionary: NDArray, sparsity: float, penalty: float, solver: str
+) -> Step:
+    cp, terms = literal.import_cvxpy(), literal.Terms(problem, dictionary)
+    w, s = cp.Variable(problem.y.size), cp.Variable(problem.y.size)
+    cost = (
+        cp.sum_squares(w)
+        + sparsity * terms.size / problem.level**2 * terms.l1_norm()
+        + penalty / problem.level * cp.sum(s)
+    )
+    constraints = [terms.tangent + w + s >= terms.y, terms.quadratic + w <= terms.y, s >= 0]
+    return terms.step(cost, constraints, solver, unit=problem.level**2)

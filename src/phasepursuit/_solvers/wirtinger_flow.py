@@ -1,0 +1,63 @@
+"""Wirtinger Flow (Candès, Li and Soltanolkotabi): gradient descent on ‖y − |Ax|²‖².
+
+Step t moves against the mean gradient Aᴴ((|Ax|² − y)·Ax)/M, by min(1 − exp(−t/330), 0.2)/mean(y).
+That published rule assumes mean|Aᵢₖ|² = 1. The scaled rule divides by that mean, so that the
+iteration is the same in any units.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phasepursuit._solvers import starts
+from phasepursuit._solvers.dense import misfit, power
+from phasepursuit._solvers.kernel import kernel
+from phasepursuit._solvers.linear_maps import adjoint_map, forward_map, suited
+from phasepursuit._solvers.problem import Estimate, Problem, ending
+from phasepursuit._solvers.stopping import settled
+
+
+def solve(
+    problem: Problem,
+    *,
+    x0: starts.Start = "spectral",
+    step: str = "scaled",
+    max_iter: int = 2000,
+    tol: float = 1e-7,
+) -> Estimate:
+    unit = problem.y.size * problem.level * (problem.gain if step == "scaled" else 1)
+    z = starts.resolve(problem, x0)
+    x, costs, converged = suited(_flow, problem)(
+        forward_map(problem), adjoint_map(problem), problem.y, z, problem.real, unit, max_iter, tol
+    )
+    if not np.isfinite(costs[-1]):
+        cause = "The step is too long for this design; try method='auto'."
+        return Estimate(np.full_like(x, np.nan), "diverged", np.array(costs), cause)
+    return Estimate(x, ending(converged), np.array(costs))
+
+
+@kernel
+def _flow(
+    A: NDArray,
+    adjoint: NDArray,
+    y: NDArray,
+    x: NDArray,
+    real: bool,
+    unit: float,
+    max_iter: int,
+    tol: float,
+) -> tuple[NDArray, list[float], bool]:
+    u = A @ x
+    energy, before = y @ y, misfit(y, u)
+    costs = []
+    for t in range(1, max_iter + 1):
+        gradient = adjoint @ ((power(u) - y) * u)
+        x = x - min(1 - np.exp(-t / 330), 0.2) / unit * gradient
+        if real:
+            x = x.real + 0j
+        u = A @ x
+        after = misfit(y, u)
+        costs.append(after)
+        if not np.isfinite(after) or settled(before, after, tol, energy):
+            return x, costs, True
+        before = after
+    return x, costs, False
