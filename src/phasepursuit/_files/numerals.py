@@ -1,0 +1,65 @@
+"""Real and complex numbers as text, with a decimal point or a decimal comma."""
+
+import re
+from collections.abc import Sequence
+
+MARKS = {"point": ".", "comma": ","}
+
+_MISSING = re.compile(r"|[+-]?nan|n/?a|null|none|#[A-Z/0]+[!?]?", re.IGNORECASE)
+_INFINITE = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE)
+_GROUP_MARKS = " '’\u00a0\u2009\u202f"
+
+
+def _grammar(mark: str, group: str) -> re.Pattern:
+    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{group}{_GROUP_MARKS}]\d{{3}})+)"
+    fraction = r"\.\d*" if mark == "." else r",\d+"  # "1," is a number and then a separator
+    size = rf"(?:{whole}(?:{fraction})?|[{mark}]\d+)(?:[eEdD][+-]?\d+)?"
+    imaginary = rf"(?:{size}\*?)?(?:im|[ijIJ])"
+    number = rf"[+-]?(?:{size}(?: *(?:\+ *-|[+-]) *{imaginary})?|{imaginary})"
+    return re.compile(rf"{number}|\( *{number} *\)", re.ASCII)
+
+
+_GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
+_TO_PYTHON = {
+    mark: str.maketrans(f"{mark}iIdD", ".jjee", f"{group}{_GROUP_MARKS}*m")
+    for mark, group in (".,", ",.")
+}
+
+
+def is_number(cell: str) -> bool:
+    """Whether the cell is a number under either decimal mark."""
+    return any(grammar.fullmatch(cell) for grammar in _GRAMMARS.values())
+
+
+def is_value(cell: str) -> bool:
+    """Whether the cell belongs among data. A lone i or j is more likely a column's name."""
+    if is_number(cell):
+        return not cell.isalpha()
+    return bool(cell and (_MISSING.fullmatch(cell) or _INFINITE.fullmatch(cell)))
+
+
+def to_number(cell: str, mark: str) -> complex | None:
+    """The cell's value, NaN if it is marked as missing, and None if it is not a number."""
+    if _GRAMMARS[mark].fullmatch(cell):
+        return complex(cell.translate(_TO_PYTHON[mark]).replace("+-", "-"))
+    if _INFINITE.fullmatch(cell):
+        return float(cell)
+    return float("nan") if _MISSING.fullmatch(cell) else None
+
+
+def decimal_mark(cells: Sequence[str], separator: str) -> str | None:
+    """The mark that these cells use, or None if they read as well with the other one."""
+    marked = []
+    for cell in cells:
+        if "." in cell or "," in cell:
+            fitting = [mark for mark, grammar in _GRAMMARS.items() if grammar.fullmatch(cell)]
+            if len(fitting) == 1:
+                return fitting[0]
+            marked += [cell] * bool(fitting)
+    if not marked:
+        return "."
+    # Every marked cell is like 1.234: three decimals, or a thousand and more. A fixed count of
+    # decimals marks every cell, while grouping spares the small ones.
+    mark = "," if "," in marked[0] else "."
+    usual = "," if separator == ";" else "."
+    return mark if mark == usual and (separator == "," or len(marked) == len(cells)) else None

@@ -1,0 +1,182 @@
+"""Find the numbers in a text table: below any title and header, and beside any row labels."""
+
+import re
+import warnings
+from collections import Counter
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phasepursuit import _checks
+from phasepursuit._files.numerals import MARKS, decimal_mark, is_number, is_value, to_number
+from phasepursuit._files.text import Row, decode, split_rows
+
+_INDEX_NAME = re.compile(r"|#|index|idx|id|no\.?|nr\.?|row|unnamed: 0", re.IGNORECASE)
+_LABEL = re.compile(r"[^\W\d_].*|\d+[-/.]\d+[-/.]\d+\b.*|\d+:\d\d.*")  # a name, a date or a time
+_IMAGINARY_NAME = re.compile(r"(?<![a-z])im(ag(inary)?)?(?![a-z])", re.IGNORECASE)
+
+
+def read_table(
+    content: bytes, name: str | None, gaps: bool, decimal: str | None, numbering: str | None
+) -> NDArray:
+    """The table as a matrix, or only the column whose header is `name`."""
+    text = decode(content)
+    rows, separator = split_rows(text, decimal)
+    header, rows = _header_and_body(rows)
+    if not text.endswith("\n"):
+        _check_last_cell(rows)
+    if name is None:
+        rows, columns = _without_labels(header, rows, numbering)
+    elif header.count(name) == 1:
+        columns = [header.index(name)]
+    else:
+        names = [each for each in header if each and each != name]
+        raise ValueError(f"no single column is headed {name!r}. {_checks.suggest(name, names)}")
+    values = _to_numbers(rows, columns, separator, gaps, decimal)
+    if separator == " " and _has_detached_imaginary_parts(rows, columns):
+        return values[:, ::2] + values[:, 1::2]
+    return values
+
+
+def _header_and_body(rows: list[Row]) -> tuple[list[str], list[Row]]:
+    """The columns' names (none without a header), and rows of data that are equally long."""
+    widths = Counter(_width(row) for row in rows if any(map(is_value, row.cells)))
+    # On a tie the later width wins, so that a title with a number in it is not the body.
+    width = max(reversed(widths), key=widths.__getitem__, default=0)
+    start = next((index for index, row in enumerate(rows) if _is_data(row, width)), None)
+    if start is None:
+        example = f" Line {rows[-1].line} starts with {rows[-1].cells[0][:40]!r}." if rows else ""
+        raise ValueError(f"the file has no rows of numbers.{example}")
+    corner, *names = rows[start].cells[:width]
+    if not is_value(corner) and _counts(names, least=3 if corner else 1) and rows[start + 1 :]:
+        start += 1  # numbered columns, as pandas heads them
+    for row in rows[start:]:
+        if not _width(row) <= width <= len(row.cells):
+            raise ValueError(
+                f"line {row.line}, which starts with {row.cells[0][:40]!r}, has {_width(row)} "
+                f"cells, but other rows have {width}. Mend it, or start it with # to skip it."
+            )
+    # A header may be followed by a line of units or dashes. R leaves its row labels unnamed.
+    headers = [row.cells[:width] for row in rows[:start] if _width(row) == width]
+    headers += [["", *row.cells] for row in rows[:start][-1:] if len(row.cells) == width - 1 > 1]
+    return next(iter(headers), []), [Row(row.line, row.cells[:width]) for row in rows[start:]]
+
+
+def _width(row: Row) -> int:
+    """The count of cells, less any empty ones at the end."""
+    width = len(row.cells)
+    while width and not row.cells[width - 1]:
+        width -= 1
+    return width
+
+
+def _is_data(row: Row, width: int) -> bool:
+    """A first row with a typing error is data, to be refused, and must not pass for a title."""
+    values = sum(map(is_value, row.cells))
+    words = sum(bool(_LABEL.fullmatch(cell)) and not is_value(cell) for cell in row.cells)
+    return values > 0 and (not words or (_width(row) == width and values >= words))
+
+
+def _counts(cells: list[str], least: int) -> bool:
+    """Whether the cells are 0, 1, 2, … or 1, 2, 3, …"""
+    first = int(cells[:1] == ["1"])
+    return len(cells) >= least and all(cell == str(n) for n, cell in enumerate(cells, first))
+
+
+def _without_labels(
+    header: list[str], rows: list[Row], numbering: str | None
+) -> tuple[list[Row], list[int]]:
+    """The rows and the columns that hold data."""
+    if imaginary := next(filter(_IMAGINARY_NAME.search, header), None):
+        raise ValueError(
+            f"column {imaginary!r} seems to hold imaginary parts. "
+            "Write each complex number in one cell, as in 1+2j."
+        )
+    columns = [
+        column
+        for column in range(len(rows[0].cells))
+        if any(row.cells[column] for row in rows) or (header and header[column])
+    ]
+    if len(columns) > 1:
+        first = [row.cells[columns[0]] for row in rows]
+        rest = [row.cells[columns[1]] for row in rows]
+        named = bool(header and _INDEX_NAME.fullmatch(header[columns[0]]))
+        if all(_LABEL.fullmatch(cell) and not (is_number(cell) or is_value(cell)) for cell in first):
+            columns = columns[1:]
+        elif named and any(header) and all(cell.isdigit() for cell in first):
+            columns = columns[1:]
+        elif _counts(first, least=4) and _is_numbering(f"column {columns[0] + 1}", rest, numbering):
+            columns = columns[1:]
+    if not header and len(rows) > 1:
+        first, rest = ([row.cells[column] for column in columns] for row in rows[:2])
+        if _counts(first, least=2) and _is_numbering(f"line {rows[0].line}", rest, numbering):
+            rows = rows[1:]
+    return rows, columns
+
+
+def _is_numbering(place: str, neighbours: list[str], numbering: str | None) -> bool:
+    if numbering is not None:
+        return numbering == "skip"
+    if all(cell.lstrip("+-").isdigit() for cell in neighbours):
+        raise ValueError(
+            f"{place} counts up by one, so it may be numbering and not data. "
+            "Pass --numbering skip or --numbering keep."
+        )
+    warnings.warn(
+        f"{place} counts up by one, and is skipped as numbering. "
+        "If it is data, pass --numbering keep.",
+        stacklevel=2,
+    )
+    return True
+
+
+def _check_last_cell(rows: list[Row]) -> None:
+    """Where every cell has as many decimals, a shorter last one was cut off."""
+    *others, last = (cell.rpartition(".")[2] for row in rows[-64:] for cell in row.cells[-64:])
+    lengths = {len(each) for each in others}
+    if len(others) > 7 and len(lengths) == 1 and len(last) < lengths.pop() > 4:
+        raise ValueError(
+            f"line {rows[-1].line}: the file seems to be cut short in {rows[-1].cells[-1]!r}. "
+            "Copy it again, or if it is whole, end it with a line break."
+        )
+
+
+def _to_numbers(
+    rows: list[Row], columns: list[int], separator: str, gaps: bool, decimal: str | None
+) -> NDArray:
+    cells = [row.cells[column] for row in rows for column in columns]
+
+    def refuse(index: int, cause: str) -> ValueError:
+        row, column = divmod(index, len(columns))
+        cell = repr(cells[index][:40]) if cells[index] else "the cell"
+        return ValueError(f"line {rows[row].line}, column {columns[column] + 1}: {cell} {cause}")
+
+    mark = decimal_mark(cells, separator) or MARKS.get(decimal or "")
+    if mark is None:
+        raise refuse(
+            next(index for index, cell in enumerate(cells) if "." in cell or "," in cell),
+            "may have three decimals or a thousands separator. "
+            "Name the decimal mark with --decimal point or --decimal comma.",
+        )
+    numbers = [to_number(cell, mark) for cell in cells]
+    if None in numbers:
+        index = numbers.index(None)
+        if is_number(cells[index]):
+            raise refuse(index, f"does not have the decimal mark {mark!r} of earlier cells.")
+        raise refuse(index, "is not a number. Mend it, or pick one column with FILE:HEADER.")
+    values = np.array(numbers, complex).reshape(len(rows), len(columns))
+    # A gap spoils one capture of many, but it spoils all of a lone vector.
+    bad = np.isnan(values) & (1 in values.shape) if gaps else ~np.isfinite(values)
+    if bad.any():
+        raise refuse(int(bad.argmax()), "holds no finite value. Fill it in.")
+    return values if values.imag.any() else values.real
+
+
+def _has_detached_imaginary_parts(rows: list[Row], columns: list[int]) -> bool:
+    """Whether the table was printed as 1.0 -2.0j, with a space inside each complex number."""
+    return len(columns) % 2 == 0 and all(
+        not row.cells[real].endswith(("i", "j", ")"))
+        and re.fullmatch(r"[+-][\d.,]+([eE][+-]?\d+)?[ij]", row.cells[imaginary])
+        for row in rows
+        for real, imaginary in zip(columns[::2], columns[1::2], strict=True)
+    )
