@@ -1,0 +1,1 @@
+"""The `phasepursuit` command: one module a subcommand, and what they share."""
