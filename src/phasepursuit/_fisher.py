@@ -7,6 +7,10 @@ is Jᵀ/2.
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg import blas, lapack
+
+# Of a Jacobian whose columns have unit length. Beyond it, an inverse is mostly rounding error.
+_LARGEST_INVERSE = 1e11
 
 
 class UnidentifiableError(ValueError):
@@ -14,34 +18,43 @@ class UnidentifiableError(ValueError):
 
 
 def inverse_fisher(u: NDArray, B: NDArray, null: NDArray | None) -> NDArray:
-    """The pseudo-inverse of JᵀJ, given that `null` alone may lie in its null space.
+    """The pseudo-inverse of JᵀJ, given that `null` alone may lie in its null space."""
+    terms = 2 * u.conj()[:, None] * B
+    root = inverse_root(terms.real, np.linalg.norm(terms, axis=0), null)
+    return root @ root.T
+
+
+def inverse_root(jacobian: NDArray, sizes: NDArray, null: NDArray | None) -> NDArray:
+    """A square matrix S for which SSᵀ is the pseudo-inverse of JᵀJ.
 
     A cut-off on small eigenvalues would drop whatever the design cannot see, and so *shrink* the
     bound of a bad design. Here the known direction is pinned by one more row of J, and any rank
     deficit that remains is an error.
+
+    Columns are divided by `sizes`, their lengths before the real part was taken. So the rank does
+    not depend on units, and a column of rounding errors is not mistaken for information.
     """
-    terms = 2 * u.conj()[:, None] * B
-    # Columns are scaled by their size before cancellation, so the rank does not depend on the
-    # parameters' units, and a column of rounding errors is not mistaken for information.
-    scales = np.linalg.norm(terms, axis=0)
-    scales[scales == 0] = 1
-    jacobian = terms.real / scales
-    if null is not None and null.any():
-        jacobian = np.vstack([jacobian, _unit(null * scales)])
-    _, singular, right = np.linalg.svd(np.linalg.qr(jacobian, mode="r"), full_matrices=False)
-    deficit = B.shape[1] - np.count_nonzero(singular > 1e-11)
-    if deficit:
+    rows, count = jacobian.shape
+    sizes = np.where(sizes > 0, sizes, 1)
+    pinned = np.zeros((max(rows + 1, count), count), order="F")
+    np.divide(jacobian, sizes, out=pinned[:rows])
+    if null is not None:
+        null = _unit(null)
+        pinned[rows] = _unit(null * sizes)
+    triangle = lapack.dgeqrf(pinned, lwork=64 * count, overwrite_a=True)[0][:count]
+    root = blas.dtrsm(1.0, triangle, np.eye(count), overwrite_b=True)
+    if not np.abs(root).max() < _LARGEST_INVERSE:
+        singular = np.linalg.svd(np.triu(triangle), compute_uv=False)
+        deficit = max(1, np.count_nonzero(singular < 1 / _LARGEST_INVERSE))
         besides = "" if null is None else ", besides the global phase,"
         raise UnidentifiableError(
-            f"The design cannot identify x: of the {B.shape[1]} real directions, {deficit}"
-            f"{besides} leave the {u.size} intensities unchanged to first order. "
-            "Add measurements, or vary them more."
+            f"The design cannot identify x: of the {count} real directions, {deficit}{besides} "
+            f"{'leaves' if deficit == 1 else 'leave'} the {rows} intensities unchanged to first "
+            "order. Add measurements, or vary them more."
         )
-    factor = right.T / singular / scales[:, None]
-    if null is not None:
-        factor -= np.outer(_unit(null), _unit(null) @ factor)
-    return factor @ factor.T
+    root /= sizes[:, None]
+    return root if null is None else root - null[:, None] * (null @ root)
 
 
 def _unit(vector: NDArray) -> NDArray:
-    return vector / np.linalg.norm(vector)
+    return vector / (blas.dnrm2(vector) or 1.0)

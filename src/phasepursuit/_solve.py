@@ -1,0 +1,142 @@
+"""The one entry point to every method."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+from numpy.typing import ArrayLike, NDArray
+
+from phasepursuit import _trust
+from phasepursuit._ambiguity import TrustWarning
+from phasepursuit._solvers import dispatch
+from phasepursuit._solvers.problem import Status
+
+_MESSAGES = {
+    "converged": "The fit has settled.",
+    "max-iter": "The fit was still changing after max_iter iterations; raise max_iter.",
+    "diverged": "The iteration diverged; try method='auto'.",
+    "infeasible": "No signal satisfies the constraints.",
+    "failed": "A convex program could not be solved.",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """An estimate of x, and how far to trust it.
+
+    The errors are the Cramér-Rao bound at the estimate, once the global phase is removed. They are
+    infinite if the design cannot identify x, and NaN if `sigma` is.
+
+    Attributes
+    ----------
+    x : ndarray
+        The estimate: complex, or real under ``real=True``. Its first entry with at least half
+        of the largest magnitude is real and positive.
+    status : {"converged", "max-iter", "diverged", "infeasible", "failed"}
+    message : str
+        The status in a sentence.
+    costs : ndarray
+        The method's own objective after each iteration.
+    coefficients : ndarray or None
+        For the sparse methods, c in ``x = dictionary @ c``.
+    sigma : float
+        The standard deviation of the noise, from the residuals. NaN if no measurement is spare,
+        or if the method gave no estimate.
+    expected_mse : float
+        The predicted ‖x̂ − x‖².
+    expected_mse_std : float
+        The standard error of the random trace behind `expected_mse` in a large problem, else 0.
+    amplitude_std, phase_std : ndarray or None
+        The standard errors of each ``abs(x)`` and ``angle(x)``. None for a large problem.
+    warnings : tuple of str
+        Reasons to doubt the above. Each was also issued as a `TrustWarning`.
+    """
+
+    x: NDArray
+    status: Status
+    message: str
+    costs: NDArray
+    coefficients: NDArray | None
+    sigma: float
+    expected_mse: float
+    expected_mse_std: float
+    amplitude_std: NDArray | None
+    phase_std: NDArray | None
+    warnings: tuple[str, ...]
+
+    @property
+    def converged(self) -> bool:
+        return self.status == "converged"
+
+    @property
+    def iterations(self) -> int:
+        return len(self.costs)
+
+    def __repr__(self) -> str:
+        spread = f" ± {self.expected_mse_std:.2g}" if self.expected_mse_std else ""
+        lines = [
+            f"x: {self.x.size:,} {'complex' if self.x.dtype.kind == 'c' else 'real'} entries",
+            f"status: {self.status} after {self.iterations} iterations. {self.message}",
+            f"sigma: {self.sigma:.4g}",
+            f"expected_mse: {self.expected_mse:.4g}{spread}",
+            *(f"warning: {words}" for words in self.warnings),
+        ]
+        return "\n  ".join(["Result", *lines])
+
+
+def solve(
+    A: Any,
+    y: ArrayLike,
+    method: str = "auto",
+    *,
+    x0: ArrayLike | str | None = None,
+    real: bool = False,
+    backend: str = "native",
+    seed: Any = 0,
+    **options: Any,
+) -> Result:
+    """Recover x from the intensities y ≈ |A @ x|².
+
+    Parameters
+    ----------
+    A : array_like, sparse matrix or LinearOperator, M×N
+        The design. It is the conjugate transpose of the paper's A.
+    y : array_like, M
+        The intensities. Noise may make some negative.
+    method : str
+        "auto", "ls-fpp", "b-fpp", "sparse-ls-fpp", "sparse-b-fpp", "phaselift", "phasecut", "wf"
+        or "gs". The default, "auto", needs no tuning.
+    x0 : array_like or {"spectral", "optimal-spectral", "random", "phaselift"}, optional
+        Where an iterative method starts. "auto" tries it first, and its own starts afterwards.
+    real : bool
+        Whether x is known to be real.
+    backend : {"native", "cvxpy"}
+        "cvxpy" solves the paper's convex programs as printed, with the option `solver`.
+    seed : int, numpy.random.Generator or None
+        For random starts.
+    **options
+        The method's own, such as `max_iter`, `tol`, `penalty`, `epsilon` or `dictionary`.
+        Their defaults follow the scale of A and y.
+
+    Examples
+    --------
+    >>> import phasepursuit as pp
+    >>> A, x = pp.model.gaussian_design(64, 8), pp.model.random_signal(8, seed=1)
+    >>> result = pp.solve(A, abs(A @ x) ** 2)
+    >>> pp.model.squared_error(result.x, x) < 1e-12
+    True
+    """
+    if x0 is not None:
+        options["x0"] = x0
+    problem, estimate = dispatch.run(A, y, method, backend, real, seed, options)
+    trust = _trust.assess(problem, estimate, least_squares=method == "auto")
+    for words in trust.warnings:
+        warnings.warn(words, TrustWarning, stacklevel=2)
+    return Result(
+        estimate.x.real.copy() if real else estimate.x,
+        estimate.status,
+        estimate.message or _MESSAGES[estimate.status],
+        estimate.costs,
+        estimate.coefficients,
+        *trust,
+    )
