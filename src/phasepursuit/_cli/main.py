@@ -17,7 +17,7 @@ from typing import Any
 
 import phasepursuit
 
-COMMANDS: tuple[str, ...] = ()
+COMMANDS = ("solve", "bound", "harmonics")
 
 # The last two are what a shell reports for a process that SIGINT or SIGPIPE ended.
 MISTAKE, INTERRUPTED, PIPE_CLOSED = 2, 130, 141

@@ -16,11 +16,16 @@ Shape = tuple[int, ...]
 _MATLAB_NUMBERS = {"double", "single", "logical", "sparse"} | {
     f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)
 }
+_SPARSE_MEMBERS = {"format.npy", "shape.npy", "data.npy"}  # of scipy.sparse.save_npz
 
 
 class Format(NamedTuple):
     shapes: Callable[[BinaryIO], dict[str, Shape | None]]  # None: not an array of numbers
     load: Callable[[BinaryIO, str], NDArray]
+
+
+def describe(shape: Shape) -> str:
+    return "×".join(map(str, shape)) or "one number"
 
 
 def _npy_shape(file: IO[bytes]) -> Shape | None:
@@ -32,10 +37,16 @@ def _npy_shape(file: IO[bytes]) -> Shape | None:
 def _npz_shapes(file: BinaryIO) -> dict[str, Shape | None]:
     with zipfile.ZipFile(file) as archive:
         members = [member for member in archive.namelist() if member.endswith(".npy")]
+        if _SPARSE_MEMBERS.issubset(members):
+            return {"": tuple(npy.read_array(archive.open("shape.npy")).tolist())}
         return {member[:-4]: _npy_shape(archive.open(member)) for member in members}
 
 
 def _npz_load(file: BinaryIO, name: str) -> NDArray:
+    if not name:
+        from scipy.sparse import load_npz
+
+        return load_npz(file).toarray()
     with np.load(file, allow_pickle=False) as archive:
         return archive[name]
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 
 MARKS = {"point": ".", "comma": ","}
 
@@ -38,8 +39,17 @@ def is_value(cell: str) -> bool:
     return bool(cell and (_MISSING.fullmatch(cell) or _INFINITE.fullmatch(cell)))
 
 
-def to_number(cell: str, mark: str) -> complex | None:
-    """The cell's value, NaN if it is marked as missing, and None if it is not a number."""
+def to_numbers(cells: Sequence[str], mark: str) -> Sequence[complex | None]:
+    """Each cell's value, NaN if it is marked as missing, and None if it is not a number."""
+    joined = "\n".join(cells)
+    # Over these characters Python's own grammar is as strict, and several times faster.
+    if mark == "." and not re.search(r"[^0-9.eEij()+\n-]", joined):
+        with suppress(ValueError):
+            return [complex(cell) for cell in joined.replace("i", "j").split("\n")]
+    return [_to_number(cell, mark) for cell in cells]
+
+
+def _to_number(cell: str, mark: str) -> complex | None:
     if _GRAMMARS[mark].fullmatch(cell):
         return complex(cell.translate(_TO_PYTHON[mark]).replace("+-", "-"))
     if _INFINITE.fullmatch(cell):
@@ -47,8 +57,8 @@ def to_number(cell: str, mark: str) -> complex | None:
     return float("nan") if _MISSING.fullmatch(cell) else None
 
 
-def decimal_mark(cells: Sequence[str], separator: str) -> str | None:
-    """The mark that these cells use, or None if they read as well with the other one."""
+def decimal_mark(cells: Sequence[str], separator: str, stated: str | None) -> str | None:
+    """The mark that these cells use, else the `stated` one, or None if either would do."""
     marked = []
     for cell in cells:
         if "." in cell or "," in cell:
@@ -56,10 +66,12 @@ def decimal_mark(cells: Sequence[str], separator: str) -> str | None:
             if len(fitting) == 1:
                 return fitting[0]
             marked += [cell] * bool(fitting)
-    if not marked:
+    if not marked or (separator == "," and "." in marked[0]):
         return "."
+    if stated:
+        return MARKS[stated]
     # Every marked cell is like 1.234: three decimals, or a thousand and more. A fixed count of
     # decimals marks every cell, while grouping spares the small ones.
     mark = "," if "," in marked[0] else "."
     usual = "," if separator == ";" else "."
-    return mark if mark == usual and (separator == "," or len(marked) == len(cells)) else None
+    return mark if mark == usual and len(marked) == len(cells) else None

@@ -1,6 +1,7 @@
 """Read one array from `file` or `file:name`. The content, not the suffix, tells the format."""
 
 import io
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 
 from phasepursuit import _checks
 from phasepursuit._files import binary
-from phasepursuit._files.table import read_table
+from phasepursuit._files.table import Hints, read_table
 
 _FOREIGN: dict[bytes | tuple[bytes, ...], str] = {
     (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"): "a pickle, and loading it could run code",
@@ -35,25 +36,20 @@ def split_name(source: str) -> tuple[Path, str | None]:
 def read_array(
     source: str,
     usual_name: str,
-    *,
+    hints: Hints,
     admit: Callable[[binary.Shape], None] = lambda shape: None,
-    gaps: bool = False,
-    decimal: str | None = None,
-    numbering: str | None = None,
 ) -> NDArray:
     """The array in `source`, in double precision.
 
     `usual_name` is the variable to take from a file that holds several. `admit` sees the shape,
-    and may refuse it, before a binary array is allocated. Entries must be finite unless `gaps`
-    is set. `decimal` and `numbering` settle what a text file leaves open.
+    and may refuse it, before the array is allocated.
     """
     path, name = split_name(source)
     with path.open("rb") as opened, naming(source):
         file = opened if opened.seekable() else io.BytesIO(opened.read())
         form = _binary_format(file, path)
         if form is None:
-            values = read_table(file.read(), name, gaps, decimal, numbering)
-            admit(values.shape)
+            values = read_table(file.read(), name, hints, admit)
         else:
             with _decoding(file):
                 shapes = form.shapes(file)
@@ -61,18 +57,22 @@ def read_array(
             admit(shapes[name] or ())
             with _decoding(file):
                 values = form.load(file, name)
-        if gaps and values.size:
+        if hints.gaps and values.size:
             return values.astype(complex if np.iscomplexobj(values) else float)
         return _checks.array(name or usual_name, values, real=not np.iscomplexobj(values))
 
 
 @contextmanager
 def naming(source: str) -> Iterator[None]:
-    """Put the file's name in front of any complaint about its content."""
+    """Put the file's name in front of any error or warning about its content."""
     try:
-        yield
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            yield
     except ValueError as error:
         raise ValueError(f"{source}: {error}") from error
+    finally:
+        for warning in caught:
+            warnings.warn(f"{source}: {warning.message}", warning.category, stacklevel=3)
 
 
 def _binary_format(file: BinaryIO, path: Path) -> binary.Format | None:
@@ -85,15 +85,16 @@ def _binary_format(file: BinaryIO, path: Path) -> binary.Format | None:
         return binary.NPY
     if start.startswith(b"PK\x03\x04") and suffix not in (".xlsx", ".xlsm", ".ods"):
         return binary.NPZ
-    if start.startswith(b"MATLAB 7.3 MAT") or (suffix == ".mat" and start.startswith(b"\x89HDF")):
+    # MATLAB's header ends with its version and byte order.
+    if start[124:] in (b"\0\2IM", b"\2\0MI") or (suffix == ".mat" and start.startswith(b"\x89HDF")):
         return binary.MATLAB_HDF5
     # Version 4 has no signature, but starts with a small integer.
-    if start.startswith(b"MATLAB 5.0 MAT") or (suffix == ".mat" and 0 in start[:4]):
+    if start[124:] in (b"\0\1IM", b"\1\0MI") or (suffix == ".mat" and start[:4].count(0) > 1):
         return binary.MATLAB
     for signature, kind in _FOREIGN.items():
         if start.startswith(signature):
             raise ValueError(f"the file is {kind}. Save the array as .npy, .mat or CSV.")
-    if suffix in (".npy", ".npz"):
+    if suffix in (".npy", ".npz") or start.startswith(b"MATLAB 5.0 MAT"):
         raise ValueError(f"the file does not start as a {suffix} file does; save it again.")
     return None
 
@@ -116,7 +117,7 @@ def _choose(
     if name is None:
         name = usual_name if usual_name in shapes else None
     elif "" in shapes:
-        raise ValueError(f"a .npy file holds one unnamed array; leave out ':{name}'.")
+        raise ValueError(f"the file holds one unnamed array; leave out ':{name}'.")
     elif name not in shapes:
         raise ValueError(f"there is no variable {name!r}. {_checks.suggest(name, arrays)}")
     if name in arrays:
@@ -127,8 +128,8 @@ def _choose(
             "structs, cells and pickled objects are not read; save the array by itself."
         )
     if len(arrays) > 1:
+        listed = ", ".join(f"{each} ({binary.describe(shapes[each] or ())})" for each in arrays)
         raise ValueError(
-            f"none of the arrays ({', '.join(arrays)}) is named {usual_name}; "
-            f"pick one, as in {path}:{arrays[0]}."
+            f"none of its arrays is named {usual_name}. Pick one with {path}:NAME, from {listed}."
         )
     return arrays[0]

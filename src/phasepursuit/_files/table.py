@@ -3,12 +3,14 @@
 import re
 import warnings
 from collections import Counter
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from phasepursuit import _checks
-from phasepursuit._files.numerals import MARKS, decimal_mark, is_number, is_value, to_number
+from phasepursuit._files.numerals import decimal_mark, is_number, is_value, to_numbers
 from phasepursuit._files.text import Row, decode, split_rows
 
 _INDEX_NAME = re.compile(r"|#|index|idx|id|no\.?|nr\.?|row|unnamed: 0", re.IGNORECASE)
@@ -16,26 +18,35 @@ _LABEL = re.compile(r"[^\W\d_].*|\d+[-/.]\d+[-/.]\d+\b.*|\d+:\d\d.*")  # a name,
 _IMAGINARY_NAME = re.compile(r"(?<![a-z])im(ag(inary)?)?(?![a-z])", re.IGNORECASE)
 
 
+class Hints(NamedTuple):
+    """What the caller knows, to settle what a file leaves open."""
+
+    decimal: str | None = None  # "point" or "comma"
+    numbering: str | None = None  # "skip" or "keep" a first row or column that counts up
+    length: int | None = None  # of the vector that is expected
+    gaps: bool = False  # whether entries may be other than finite
+
+
 def read_table(
-    content: bytes, name: str | None, gaps: bool, decimal: str | None, numbering: str | None
+    content: bytes, name: str | None, hints: Hints, admit: Callable[[tuple[int, int]], None]
 ) -> NDArray:
     """The table as a matrix, or only the column whose header is `name`."""
     text = decode(content)
-    rows, separator = split_rows(text, decimal)
+    rows, separator = split_rows(text, hints.decimal)
     header, rows = _header_and_body(rows)
     if not text.endswith("\n"):
         _check_last_cell(rows)
     if name is None:
-        rows, columns = _without_labels(header, rows, numbering)
+        rows, columns = _without_labels(header, rows, hints)
     elif header.count(name) == 1:
         columns = [header.index(name)]
     else:
         names = [each for each in header if each and each != name]
         raise ValueError(f"no single column is headed {name!r}. {_checks.suggest(name, names)}")
-    values = _to_numbers(rows, columns, separator, gaps, decimal)
-    if separator == " " and _has_detached_imaginary_parts(rows, columns):
-        return values[:, ::2] + values[:, 1::2]
-    return values
+    detached = separator == " " and _has_detached_imaginary_parts(rows, columns)
+    admit((len(rows), len(columns) // 2 if detached else len(columns)))
+    values = _to_array(rows, columns, separator, hints)
+    return values[:, ::2] + values[:, 1::2] if detached else values
 
 
 def _header_and_body(rows: list[Row]) -> tuple[list[str], list[Row]]:
@@ -79,12 +90,14 @@ def _is_data(row: Row, width: int) -> bool:
 
 def _counts(cells: list[str], least: int) -> bool:
     """Whether the cells are 0, 1, 2, … or 1, 2, 3, …"""
-    first = int(cells[:1] == ["1"])
-    return len(cells) >= least and all(cell == str(n) for n, cell in enumerate(cells, first))
+    numbers = to_numbers(cells, ".")
+    return len(cells) >= least and any(
+        numbers == list(range(first, first + len(cells))) for first in (0, 1)
+    )
 
 
 def _without_labels(
-    header: list[str], rows: list[Row], numbering: str | None
+    header: list[str], rows: list[Row], hints: Hints
 ) -> tuple[list[Row], list[int]]:
     """The rows and the columns that hold data."""
     if imaginary := next(filter(_IMAGINARY_NAME.search, header), None):
@@ -101,30 +114,34 @@ def _without_labels(
         first = [row.cells[columns[0]] for row in rows]
         rest = [row.cells[columns[1]] for row in rows]
         named = bool(header and _INDEX_NAME.fullmatch(header[columns[0]]))
-        if all(_LABEL.fullmatch(cell) and not (is_number(cell) or is_value(cell)) for cell in first):
-            columns = columns[1:]
-        elif named and any(header) and all(cell.isdigit() for cell in first):
-            columns = columns[1:]
-        elif _counts(first, least=4) and _is_numbering(f"column {columns[0] + 1}", rest, numbering):
+        if (
+            all(map(_is_label, first))
+            or (named and all(cell.isdigit() for cell in first))
+            or (_counts(first, least=4) and _is_numbering(f"column {columns[0] + 1}", rest, hints))
+        ):
             columns = columns[1:]
     if not header and len(rows) > 1:
         first, rest = ([row.cells[column] for column in columns] for row in rows[:2])
-        if _counts(first, least=2) and _is_numbering(f"line {rows[0].line}", rest, numbering):
+        # pandas heads a lone column with 0, which only the expected length tells from data.
+        lone = first == ["0"] and len(rows) - 1 == hints.length
+        if (lone or _counts(first, least=2)) and _is_numbering(f"line {rows[0].line}", rest, hints):
             rows = rows[1:]
     return rows, columns
 
 
-def _is_numbering(place: str, neighbours: list[str], numbering: str | None) -> bool:
-    if numbering is not None:
-        return numbering == "skip"
-    if all(cell.lstrip("+-").isdigit() for cell in neighbours):
+def _is_label(cell: str) -> bool:
+    return bool(_LABEL.fullmatch(cell)) and not (is_number(cell) or is_value(cell))
+
+
+def _is_numbering(place: str, neighbours: list[str], hints: Hints) -> bool:
+    if hints.numbering is not None:
+        return hints.numbering == "skip"
+    if all(number is not None and number.real % 1 == 0 for number in to_numbers(neighbours, ".")):
         raise ValueError(
-            f"{place} counts up by one, so it may be numbering and not data. "
-            "Pass --numbering skip or --numbering keep."
+            f"{place} may be numbering or data. Pass --numbering skip or --numbering keep."
         )
     warnings.warn(
-        f"{place} counts up by one, and is skipped as numbering. "
-        "If it is data, pass --numbering keep.",
+        f"{place} looks like numbering, and is skipped. If it is data, pass --numbering keep.",
         stacklevel=2,
     )
     return True
@@ -141,9 +158,7 @@ def _check_last_cell(rows: list[Row]) -> None:
         )
 
 
-def _to_numbers(
-    rows: list[Row], columns: list[int], separator: str, gaps: bool, decimal: str | None
-) -> NDArray:
+def _to_array(rows: list[Row], columns: list[int], separator: str, hints: Hints) -> NDArray:
     cells = [row.cells[column] for row in rows for column in columns]
 
     def refuse(index: int, cause: str) -> ValueError:
@@ -151,14 +166,14 @@ def _to_numbers(
         cell = repr(cells[index][:40]) if cells[index] else "the cell"
         return ValueError(f"line {rows[row].line}, column {columns[column] + 1}: {cell} {cause}")
 
-    mark = decimal_mark(cells, separator) or MARKS.get(decimal or "")
+    mark = decimal_mark(cells, separator, hints.decimal)
     if mark is None:
         raise refuse(
             next(index for index, cell in enumerate(cells) if "." in cell or "," in cell),
             "may have three decimals or a thousands separator. "
             "Name the decimal mark with --decimal point or --decimal comma.",
         )
-    numbers = [to_number(cell, mark) for cell in cells]
+    numbers = to_numbers(cells, mark)
     if None in numbers:
         index = numbers.index(None)
         if is_number(cells[index]):
@@ -166,7 +181,7 @@ def _to_numbers(
         raise refuse(index, "is not a number. Mend it, or pick one column with FILE:HEADER.")
     values = np.array(numbers, complex).reshape(len(rows), len(columns))
     # A gap spoils one capture of many, but it spoils all of a lone vector.
-    bad = np.isnan(values) & (1 in values.shape) if gaps else ~np.isfinite(values)
+    bad = np.isnan(values) & (1 in values.shape) if hints.gaps else ~np.isfinite(values)
     if bad.any():
         raise refuse(int(bad.argmax()), "holds no finite value. Fill it in.")
     return values if values.imag.any() else values.real

@@ -18,6 +18,8 @@ _COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)|%|//)")  # but #DIV/0! is a sp
 _WORD = re.compile(r"[^\W\d_]{3}")
 _SIGN_IN_COMPLEX = re.compile(r" *([+-]) +(?=-?[\d.,]+(?:[eE][+-]?\d+)?\*?[ijIJ])")
 _SPACED_CELL = re.compile(r'"([^"]*)"|(\([^()]*\)|[^ \t]+)')
+_LITERAL = re.compile(r"\s*(\w+ *= *)?([\w.]*array\()?\[[\[\s(]*[-+.\d]")
+_PADDED_IMAGINARY = re.compile(r"(?<=[\d.]) +(?=[+-] *[\d.]+(?:e[+-]\d+)?j)")
 
 
 class Row(NamedTuple):
@@ -44,6 +46,8 @@ def decode(content: bytes) -> str:
 
 def split_rows(text: str, decimal: str | None) -> tuple[list[Row], str]:
     """The rows that are neither blank nor comments, and what separates their cells."""
+    if rows := _literal_rows(text):
+        return rows, ","
     lines = {
         number: line
         for number, line in enumerate(text.split("\n"), start=1)
@@ -52,6 +56,20 @@ def split_rows(text: str, decimal: str | None) -> tuple[list[Row], str]:
     separator = _separator(lines, decimal) if lines else ""
     rows = [Row(number, _split(line, separator)) for number, line in lines.items()]
     return rows, separator
+
+
+def _literal_rows(text: str) -> list[Row]:
+    """The rows of an array in brackets, as NumPy, Python or MATLAB print it; else none."""
+    if not _LITERAL.match(text) or not text.rstrip().rstrip(";").endswith(("]", ")")):
+        return []
+    rows, line, position = [], 1, 0
+    for group in re.finditer(r"(?<=[\[;])[^\[\];]+(?=[\];])", text[: text.rfind("]") + 1]):
+        line += text.count("\n", position, start := group.end() - len(group[0].lstrip()))
+        position = start
+        spaced = _PADDED_IMAGINARY.sub("", re.sub(r"[,\n]", " , ", group[0]))
+        if cells := [cell for cell in _split(spaced, " ") if cell != ","]:
+            rows.append(Row(line, cells))
+    return rows
 
 
 def _separator(lines: dict[int, str], decimal: str | None) -> str:
@@ -81,7 +99,9 @@ def _is_one_column(lines: dict[int, str], decimal: str | None) -> bool:
     # Nobody writes a column of whole numbers as 05, -0 or 5e-03.
     if any(re.search(r"[, ]0\d|^-0,|,\d+[eE]|,.*[ij]", line) for line in whole.values()):
         return True
-    unquoted = [number for number, line in whole.items() if "," in line and '"' not in lines[number]]
+    unquoted = [
+        number for number, line in whole.items() if "," in line and '"' not in lines[number]
+    ]
     if not unquoted:
         return not any(" " in line for line in whole.values())
     if decimal is None:

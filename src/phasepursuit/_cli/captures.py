@@ -1,0 +1,89 @@
+"""Fit each capture by itself, and gather the results as arrays with a row for each."""
+
+import re
+import warnings
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phasepursuit._ambiguity import TrustWarning
+from phasepursuit._cli.progress import working
+from phasepursuit._cli.spelling import errors_with_flags, with_flags
+from phasepursuit._design import Design
+
+# One capture's result, by name. Besides its numbers, it has status, converged, message, warnings.
+Record: TypeAlias = dict[str, Any]
+
+
+def fit_each(fit: Callable[[NDArray], Record], captures: NDArray) -> list[Record]:
+    """A capture that is refused spoils no other. If all are, the mistake is the caller's."""
+    outcomes: list[Record | str] = []
+    with working(len(captures), "capture") as advance, warnings.catch_warnings():
+        warnings.simplefilter("ignore", TrustWarning)  # each record lists its own
+        for y in captures:
+            try:
+                with errors_with_flags():
+                    outcomes.append(_with_flags(fit(y)))
+            except ValueError as error:
+                outcomes.append(str(error))
+            advance()
+    model = next((outcome for outcome in outcomes if isinstance(outcome, dict)), None)
+    if model is None:
+        raise ValueError(outcomes[np.argmax(np.isfinite(captures).all(axis=1))])
+    return [each if isinstance(each, dict) else _skipped(model, each) for each in outcomes]
+
+
+def _with_flags(record: Record) -> Record:
+    doubts = [with_flags(doubt) for doubt in record["warnings"]]
+    return record | {"message": with_flags(record["message"]), "warnings": doubts}
+
+
+def _skipped(model: Record, cause: str) -> Record:
+    """A record with the fields and shapes of `model`, but no numbers."""
+    blank = {
+        name: value * np.nan if np.asarray(value).dtype.kind in "fc" else 0
+        for name, value in model.items()
+    }
+    return blank | {"status": "skipped", "converged": False, "message": cause, "warnings": []}
+
+
+def intensities_of(A: Design, x: NDArray) -> NDArray:
+    if not np.isfinite(x).all():
+        return np.full(A.shape[0], np.nan)
+    with np.errstate(over="ignore"):  # a diverged x may be huge
+        return np.abs(A @ x.ravel()) ** 2
+
+
+def misfit(A: Design, x: NDArray, y: NDArray) -> float:
+    """‖y − |Ax|²‖ / ‖y‖."""
+    with np.errstate(all="ignore"):
+        return float(np.linalg.norm(y - intensities_of(A, x)) / np.linalg.norm(y))
+
+
+def as_arrays(records: list[Record]) -> dict[str, NDArray]:
+    """One array a field, with a leading axis only if there are several captures."""
+    records = [record | {"warnings": "\n".join(record["warnings"])} for record in records]
+    if len(records) == 1:
+        return {name: np.asarray(value) for name, value in records[0].items()}
+    return {name: np.array([record[name] for record in records]) for name in records[0]}
+
+
+def warn_of_doubts(records: list[Record]) -> None:
+    """Say each failure and doubt once, however many captures share it."""
+    kinds: dict[str, dict[int, str]] = defaultdict(dict)
+    for index, record in enumerate(records):
+        failures = [] if record["converged"] else [record["message"]]
+        for doubt in dict.fromkeys([*failures, *record["warnings"]]):
+            # Doubts that differ only in their numbers are of one kind, unless on one capture.
+            kind = re.sub(r"-?\d[\d.,e+-]*", "", doubt) if len(records) > 1 else doubt
+            kinds[kind].setdefault(index, doubt)
+    for doubts in kinds.values():
+        first, words = next(iter(doubts.items()))
+        if len(doubts) > 1:
+            words = f"{len(doubts)} of {len(records)} captures, such as capture {first}: {words}"
+        elif len(records) > 1:
+            words = f"capture {first}: {words}"
+        warnings.warn(words, TrustWarning, stacklevel=2)

@@ -1,0 +1,96 @@
+"""`phasepursuit harmonics`: estimate the tones of x from each capture."""
+
+import argparse
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+import phasepursuit as pp
+from phasepursuit._cli import captures, design, measurements, outputs, summary
+from phasepursuit._cli.captures import Record
+from phasepursuit._cli.summary import MOST_ROWS, number
+from phasepursuit._design import MAX_FORMED_ENTRIES, Design
+
+_FIELDS = (
+    *("converged", "warnings", "sigma"),
+    *("frequencies", "frequency_std", "amplitudes", "amplitude_std", "x"),
+)
+_TONE_HEADER = "frequency (rad)", "std", "amplitude", "std", "phase (deg)"
+
+
+def add_parser(subparsers: Any) -> None:
+    parser = subparsers.add_parser(
+        "harmonics",
+        help="estimate the frequencies and amplitudes of tones",
+        description="Estimate the tones of x[n] = sum of g exp(j w n), n = 1...N, off any grid.",
+        usage="%(prog)s A_FILE Y_FILE --count L [options]",
+    )
+    parser.add_argument("--count", type=int, required=True, metavar="L", help="how many tones")
+    measurements.add_arguments(parser)
+    parser.add_argument("--seed", type=int, default=0, help="for the search (default: 0)")
+    outputs.add_flags(parser)
+    design.add_flags(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    outputs.check(arguments, [arguments.design, arguments.measurements])
+    instrument = design.read_design(arguments.design, arguments, _check_size)
+    if len(instrument.signal_shape) > 1:
+        raise ValueError(f"{arguments.design}: tones lie along one axis, so masks must be K×N.")
+    y = measurements.read_captures(arguments, instrument)
+    settings = {"count": arguments.count, "seed": arguments.seed}
+    records = captures.fit_each(lambda each: _fit(instrument.A, each, settings), y)
+    captures.warn_of_doubts(records)
+    return outputs.deliver(
+        arguments,
+        succeeded=all(record["converged"] for record in records),
+        arrays=settings | captures.as_arrays(records),
+        report=settings | {"captures": records},
+        summary=_summary(instrument.A, records),
+        draw=lambda plots: plots.tones(records, instrument.A, y),
+    )
+
+
+def _check_size(shape: tuple[int, int]) -> None:
+    if shape[0] * shape[1] > MAX_FORMED_ENTRIES:
+        raise ValueError(
+            f"A is {shape[0]:,}×{shape[1]:,}, too large for harmonics, which takes "
+            f"M·N ≤ {MAX_FORMED_ENTRIES:,}. A few tones need few rows; or use phasepursuit solve."
+        )
+
+
+def _fit(A: Design, y: NDArray, settings: dict[str, Any]) -> Record:
+    tones = pp.harmonics(A, y, **settings)
+    return {
+        "status": "converged" if tones.converged else "max-iter",
+        "message": "The fit has settled." if tones.converged else "The fit was still changing.",
+        "misfit": captures.misfit(A, tones.x, y),
+        **{name: getattr(tones, name) for name in _FIELDS},
+    }
+
+
+def _summary(A: Design, records: list[Record]) -> Iterator[str]:
+    count = records[0]["frequencies"].size
+    title = f"{summary.counted(count, 'tone')} in {A.shape[1]:,} samples"
+    title += f" from {A.shape[0]:,} measurements"
+    if len(records) == 1:
+        yield f"{title}: {records[0]['status']}"
+        yield from summary.fit_lines(records[0])
+        yield from summary.table(_TONE_HEADER, _tone_rows(records[0]))
+        return
+    yield f"{title}: {summary.statuses(records)}"
+    rows = [
+        (index, *row, number(record["misfit"], ".1%"))
+        for index, record in enumerate(records[: max(MOST_ROWS // count, 1)])
+        for row in _tone_rows(record)
+    ]
+    yield from summary.table(["capture", *_TONE_HEADER, "misfit"], rows, count * len(records))
+
+
+def _tone_rows(record: Record) -> list[tuple[str, ...]]:
+    sizes, phases = np.abs(record["amplitudes"]), np.angle(record["amplitudes"], deg=True)
+    columns = record["frequencies"], record["frequency_std"], sizes, record["amplitude_std"], phases
+    forms = "z.5f", ".2g", "#.4g", ".2g", "z.1f"
+    return [tuple(map(number, row, forms)) for row in zip(*columns, strict=True)]

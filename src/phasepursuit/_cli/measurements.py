@@ -1,0 +1,131 @@
+"""The measurements y from a file, as one row of intensities for each capture."""
+
+import argparse
+import math
+import warnings
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phasepursuit._cli.design import Instrument, hints
+from phasepursuit._files.binary import Shape, describe
+from phasepursuit._files.read import naming, read_array
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("design", metavar="A_FILE", help="the M x N matrix A")
+    parser.add_argument("measurements", metavar="Y_FILE", help="one capture of M values, or many")
+    parser.add_argument(
+        "--units",
+        choices=("intensity", "magnitude", "db"),
+        default="intensity",
+        type=str.lower,
+        help="Y_FILE holds |Ax|^2 (the default), |Ax|, or 10 log10 |Ax|^2",
+    )
+    parser.add_argument(
+        "--captures",
+        choices=("rows", "columns"),
+        help="how Y_FILE holds its captures, where its shape does not tell",
+    )
+
+
+def read_captures(arguments: argparse.Namespace, instrument: Instrument) -> NDArray:
+    """A K×M array. If K > 1, a capture may have gaps, which spoil only that capture."""
+    source, count = arguments.measurements, instrument.A.shape[0]
+    values = read_array(source, "y", hints(arguments)._replace(gaps=True, length=count))
+    with naming(source):
+        if values.imag.any():
+            raise ValueError("y is complex, but must be real; save abs(y)**2.")
+        if _is_in_columns(values.shape, instrument, arguments):
+            values = values.squeeze().T
+        captures = values.real.reshape(-1, count)
+        _doubt_axes(captures)
+        captures = _as_intensities(captures, arguments.units)
+        if not np.isfinite(captures).all(axis=1).any():
+            place = np.argmin(np.isfinite(captures[0]))
+            raise ValueError(
+                f"measurement {place} (counted from 0) gives the intensity {captures[0, place]}. "
+                "Replace it, or drop it and its row of A."
+            )
+    return captures
+
+
+def _is_in_columns(shape: Shape, instrument: Instrument, arguments: argparse.Namespace) -> bool:
+    """Whether each column is a capture. Otherwise the captures follow each other in C order."""
+    rows, columns = instrument.A.shape
+    shape = tuple(side for side in shape if side != 1)
+    one = tuple(side for side in instrument.capture_shape if side != 1)
+    if shape == (rows,) or (arguments.masks and one in (shape, shape[1:])):
+        return False
+    if len(shape) != 2 or rows not in shape:
+        raise ValueError(_mismatch(shape, instrument, arguments))
+    if arguments.captures:
+        length = shape[arguments.captures == "rows"]
+        if length != rows:
+            raise ValueError(
+                f"y is {describe(shape)}, so its {arguments.captures} have {length} values, but a "
+                f"capture has {rows}. Leave out --captures."
+            )
+        return arguments.captures == "columns"
+    # The other side of y may fit a transposed A, and a wide A is more likely that than not.
+    if shape == (rows, rows) or (columns in shape and rows < columns):
+        hint = "" if shape[0] == shape[1] else f" Or {_transposed(arguments)}"
+        raise ValueError(
+            f"y is {describe(shape)} and A is {rows}×{columns}, so the captures may be its rows "
+            f"or its columns. Pass --captures rows or --captures columns.{hint}"
+        )
+    return shape[0] == rows
+
+
+def _mismatch(shape: Shape, instrument: Instrument, arguments: argparse.Namespace) -> str:
+    rows, columns = instrument.A.shape
+    found = f"y has {shape[0]} values" if len(shape) == 1 else f"y is {describe(shape)}"
+    if arguments.masks:
+        return f"{found}, but must be {describe(instrument.capture_shape)} like the masks, or flat."
+    if len(shape) < 3 and columns in shape:
+        mend = _transposed(arguments)
+    elif math.prod(shape) == rows:
+        mend = "Flatten y, in the order of the rows of A."
+    else:
+        mend = "A needs one row for each measurement of a capture."
+    return f"{found}, but A ({arguments.design}) is read as {rows}×{columns}. {mend}"
+
+
+def _transposed(arguments: argparse.Namespace) -> str:
+    if arguments.adjoint:
+        return "A looks transposed by --adjoint; leave that out."
+    return (
+        "A looks transposed: here y = |A x|^2, with a row for each measurement. If yours is the "
+        "paper's A, with y = |A^H x|^2, pass --adjoint."
+    )
+
+
+def _doubt_axes(captures: NDArray) -> None:
+    """A table of angles or times beside one capture has the shape of two captures."""
+    if len(captures) > 1 and np.isfinite(captures[0]).all():
+        steps = np.diff(captures[0])
+        if steps.size > 3 and np.ptp(steps) < 0.01 * np.abs(steps).min():
+            warnings.warn(
+                "capture 0 changes by even steps, so it may be an axis and not measurements. "
+                "If so, remove it, or pick one column with FILE:HEADER.",
+                stacklevel=2,
+            )
+
+
+def _as_intensities(values: NDArray, units: str) -> NDArray:
+    negative = values < 0
+    if units == "magnitude" and negative.any():
+        capture, place = np.argwhere(negative)[0]
+        raise ValueError(
+            f"measurement {place} of capture {capture} (counted from 0) is "
+            f"{values[capture, place]:g}, but a magnitude cannot be negative. Check --units, or "
+            "clip y at zero."
+        )
+    if units == "intensity" and negative.any() and not (values > 0).any():
+        raise ValueError("no value is above zero. If y is in dB, pass --units db.")
+    if units == "intensity" and negative.mean() > 0.5:
+        warnings.warn("most values are negative. If y is in dB, pass --units db.", stacklevel=2)
+    with np.errstate(over="ignore"):  # the caller refuses what is not finite
+        if units == "db":
+            return 10 ** (values / 10)
+        return values**2 if units == "magnitude" else values

@@ -1,0 +1,123 @@
+"""What a run leaves behind: arrays, a plot, and JSON or a summary on standard output."""
+
+import argparse
+import errno
+import itertools
+import json
+import math
+import os
+import sys
+import tempfile
+from collections.abc import Callable, Iterable, Mapping
+from importlib.util import find_spec
+from pathlib import Path
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from phasepursuit._atomic import atomic_path
+from phasepursuit._files.read import split_name
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FORMAT_VERSION = 1
+_SUFFIXES = {"output": (".npz", ".mat"), "plot": (".png", ".pdf", ".svg")}
+
+
+def add_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("output")
+    group.add_argument("-o", "--output", metavar="FILE", help="save the result as .npz or .mat")
+    group.add_argument("--json", action="store_true", help="print JSON in place of the summary")
+    group.add_argument("--plot", metavar="FILE", help="draw the result as .png, .pdf or .svg")
+
+
+def check(arguments: argparse.Namespace, sources: Iterable[str | None]) -> None:
+    """Refuse now what would otherwise fail, or do harm, only after the work."""
+    inputs = [split_name(source)[0] for source in sources if source]
+    for flag, suffixes in _SUFFIXES.items():
+        if (name := getattr(arguments, flag)) is None:
+            continue
+        path = Path(name)
+        if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
+            raise ValueError(f"{name} is an input, and would be lost. Give --{flag} another name.")
+        if path.suffix.lower() not in suffixes:
+            raise ValueError(f"--{flag} {name!r} must end in {' or '.join(suffixes)}.")
+        _check_writable(path)
+    if arguments.plot and not find_spec("matplotlib"):
+        raise ImportError("--plot needs Matplotlib: pip install matplotlib.")
+
+
+def _check_writable(path: Path) -> None:
+    if path.exists() and not path.is_file():
+        raise ValueError(f"{path} exists and is not a file. Choose another name.")
+    if path.exists() and not os.access(path, os.W_OK):
+        raise PermissionError(errno.EACCES, "the file is write-protected", str(path))
+    folder = Path(os.path.realpath(path)).parent
+    try:
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise OSError(error.errno, f"cannot write in {folder}: {error.strerror}", path) from error
+
+
+def deliver(
+    arguments: argparse.Namespace,
+    *,
+    succeeded: bool,
+    arrays: Mapping[str, Any],
+    report: Mapping[str, Any],
+    summary: Iterable[str],
+    draw: Callable[[ModuleType], "Figure"],
+) -> int:
+    """Write the files and then print, so that a closed pipe loses nothing. Return the exit code."""
+    stamp = {"format_version": FORMAT_VERSION, "command": arguments.command}
+    if arguments.output:
+        _write(Path(arguments.output), succeeded, lambda path: _save(path, {**stamp, **arrays}))
+    if arguments.plot:
+        from phasepursuit._cli import plots
+
+        _write(Path(arguments.plot), succeeded, draw(plots).savefig)
+    if arguments.json:
+        print(json.dumps(_plain({**stamp, **report}), allow_nan=False))
+    else:
+        print(*summary, sep="\n")
+    return 0 if succeeded else 1
+
+
+def _write(path: Path, succeeded: bool, save: Callable[[Path], None]) -> None:
+    """A failed run replaces nothing, but its result is kept too."""
+    target = path
+    if not succeeded and path.exists():
+        names = (path.with_stem(f"{path.stem}.failed-{number}") for number in itertools.count(1))
+        target = next(name for name in names if not name.exists())
+    try:
+        with atomic_path(target) as temporary:
+            save(temporary)
+    except OSError as error:  # it would name the temporary file, or none
+        raise OSError(error.errno, error.strerror or str(error), target) from error
+    if target != path:
+        print(f"phasepursuit: the run failed, so {path} is kept; see {target}.", file=sys.stderr)
+
+
+def _save(path: Path, arrays: Mapping[str, Any]) -> None:
+    with path.open("wb") as file:
+        if path.suffix.lower() == ".mat":
+            from scipy.io import savemat
+
+            savemat(file, arrays, oned_as="column")
+        else:
+            np.savez(file, **arrays)
+
+
+def _plain(value: Any) -> Any:
+    """`value` in JSON's types. JSON has no complex numbers, no NaN and no infinity."""
+    if isinstance(value, np.ndarray | np.generic):
+        if np.iscomplexobj(value):
+            return {"real": _plain(value.real), "imag": _plain(value.imag)}
+        return _plain(value.tolist())
+    if isinstance(value, Mapping):
+        return {name: _plain(each) for name, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,124 @@
+"""A quick look at a result. Only `--plot` imports this module, and with it Matplotlib."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
+
+from phasepursuit._cli.captures import Record, intensities_of
+from phasepursuit._design import Design
+
+_Z95 = 1.96
+_CYCLIC: dict[str, Any] = {"cmap": "twilight", "vmin": -180, "vmax": 180}
+_MOST_POINTS = 5000
+_FREQUENCY = "frequency (rad per sample)"
+
+
+def estimates(records: list[Record], A: Design, y: NDArray) -> Figure:
+    """Amplitude and phase, or x itself if it is real, beside the fit to the measurements."""
+    record = records[0]
+    x = record["x"]
+    if len(records) > 1 and x.ndim == 1:
+        x, axis_names = np.array([each["x"] for each in records]), ("entry", "capture")
+    else:
+        axis_names = "column", "row"
+    amplitude_std, phase_std = (record.get(name) for name in ("amplitude_std", "phase_std"))
+    panels = [("x", x, amplitude_std)]
+    if np.iscomplexobj(x):
+        # A phase that is this uncertain is unknown, and a longer bar would say no more.
+        spread = None if phase_std is None else np.minimum(np.rad2deg(phase_std), 180 / _Z95)
+        panels = [
+            ("amplitude", np.abs(x), amplitude_std),
+            ("phase (deg)", np.angle(x, True), spread),
+        ]
+    figure, all_axes = _figure(len(panels) + 1)
+    for axes, (name, values, std) in zip(all_axes, panels, strict=False):
+        if values.ndim == 1:
+            _points(axes, np.arange(values.size), values, std)
+            axes.set(xlabel="entry", ylabel=name)
+        else:
+            style = _CYCLIC if "phase" in name else {}
+            is_image = record["x"].ndim == 2
+            picture = axes.imshow(values, aspect="equal" if is_image else "auto", **style)
+            figure.colorbar(picture, label=name)
+            axes.set(xlabel=axis_names[0], ylabel=axis_names[1])
+            axes.set_title("capture 0" if is_image and len(records) > 1 else "")
+            axes.yaxis.set_major_locator(MaxNLocator("auto", integer=True))
+        axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
+    _fit(all_axes[-1], records, A, y)
+    return figure
+
+
+def tones(records: list[Record], A: Design, y: NDArray) -> Figure:
+    """The spectrum of one capture, or the frequencies across many, beside the fit."""
+    figure, (axes, fit_axes) = _figure(2)
+    if len(records) == 1:
+        (record,) = records
+        frequencies, sizes = record["frequencies"], np.abs(record["amplitudes"])
+        axes.vlines(frequencies, 0, sizes, color="0.7", linewidth=1)
+        _points(axes, frequencies, sizes, record["amplitude_std"], record["frequency_std"])
+        axes.set(xlabel=_FREQUENCY, ylabel="amplitude", xlim=(-np.pi, np.pi), ylim=(0, None))
+    else:
+        frequencies, std = (
+            np.concatenate([record[name] for record in records])
+            for name in ("frequencies", "frequency_std")
+        )
+        numbers = np.arange(len(records)).repeat(frequencies.size // len(records))
+        _points(axes, numbers, frequencies, std)
+        axes.set(xlabel="capture", ylabel=_FREQUENCY, ylim=(-np.pi, np.pi))
+        axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
+    _fit(fit_axes, records, A, y)
+    return figure
+
+
+def ranking(records: list[Record], title: str) -> Figure:
+    """Each design's mean bound, best at the top, and its range over the signals."""
+    figure = Figure((7, 1.5 + 0.35 * len(records)), dpi=150, layout="constrained")
+    axes = figure.subplots()
+    mean, low, high = (
+        10 * np.log10([record[f"relative_mse{part}"] for record in records])
+        for part in ("", "_low", "_high")
+    )
+    places = np.arange(len(records))
+    axes.hlines(places, low, high, linewidth=2, alpha=0.4)
+    axes.plot(mean, places, "o")
+    for place in places[np.isinf(mean)]:
+        axes.text(
+            0.5, place, "cannot identify x", ha="center", transform=axes.get_yaxis_transform()
+        )
+    names = [record["design"] + " (ambiguous)" * record["ambiguous"] for record in records]
+    axes.set_yticks(places, names, parse_math=False)
+    bars = "; bars hold 90% of the signals" if np.isfinite(low).any() else ""
+    axes.set(xlabel=f"expected MSE over $\\|x\\|^2$ (dB){bars}", ylim=(len(records) - 0.5, -0.5))
+    axes.grid(axis="x", alpha=0.3)
+    figure.suptitle(title)
+    return figure
+
+
+def _figure(panels: int) -> tuple[Figure, list[Axes]]:
+    figure = Figure((4 * panels, 3.4), dpi=150, layout="constrained")
+    return figure, list(figure.subplots(1, panels))
+
+
+def _points(
+    axes: Axes, x: NDArray, y: NDArray, y_std: NDArray | None, x_std: NDArray | None = None
+) -> None:
+    up, across = (
+        None if std is None or not np.isfinite(std).any() else np.where(std < np.inf, _Z95 * std, 0)
+        for std in (y_std, x_std)
+    )
+    axes.errorbar(x, y, up, across, "o", markersize=3 if x.size < 100 else 1.5, elinewidth=1)
+    if up is not None:
+        axes.set_title("bars: 95% intervals", fontsize="medium")
+
+
+def _fit(axes: Axes, records: list[Record], A: Design, y: NDArray) -> None:
+    fitted = np.concatenate([intensities_of(A, record["x"]) for record in records])
+    fitted[fitted > 1e100] = np.nan  # of a diverged x; an axis cannot span it
+    shown = np.random.default_rng(0).choice(y.size, min(y.size, _MOST_POINTS), replace=False)
+    axes.plot(fitted[shown], y.ravel()[shown], ".", markersize=4 if y.size < 500 else 1)
+    axes.axline((0, 0), slope=1, color="0.4", linewidth=1)
+    axes.set(xlabel="fitted intensity $|Ax|^2$", ylabel="measured intensity $y$")

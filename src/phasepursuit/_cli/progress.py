@@ -1,0 +1,62 @@
+"""Long work: a progress bar at a terminal, and a Ctrl-C that acts at once."""
+
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+_PATIENCE, _TICK = 1.0, 0.5  # seconds before the bar appears, and between its redrawings
+
+
+@contextmanager
+def working(steps: int, unit: str) -> Iterator[Callable[[], object]]:
+    """Yield a function to call after each step. No file may be half written in this block."""
+    with _abrupt_interrupt():
+        if sys.stderr.isatty():
+            with _bar(steps, unit) as advance:
+                yield advance
+        else:
+            yield lambda: None
+
+
+@contextmanager
+def _abrupt_interrupt() -> Iterator[None]:
+    """Python would wait for a compiled kernel to return, and its compiler swallows Ctrl-C."""
+    usual = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if not usual or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@contextmanager
+def _bar(steps: int, unit: str) -> Iterator[Callable[[], object]]:
+    from tqdm import tqdm
+
+    # A lone step has no known length, so it shows only the clock.
+    layout = "working: {elapsed}" if steps == 1 else None
+    finished = threading.Event()
+    with tqdm(
+        total=steps, unit=unit, bar_format=layout, delay=_PATIENCE, miniters=0, leave=False
+    ) as bar:
+
+        def update(count: int = 1) -> None:
+            with bar.get_lock():
+                bar.update(count)
+
+        def tick() -> None:
+            while not finished.wait(_TICK):
+                update(0)
+
+        clock = threading.Thread(target=tick, daemon=True)
+        clock.start()
+        try:
+            yield update
+        finally:
+            finished.set()
+            clock.join()

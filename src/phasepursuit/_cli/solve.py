@@ -1,0 +1,189 @@
+"""`phasepursuit solve`: estimate x from each capture."""
+
+import argparse
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+import phasepursuit as pp
+from phasepursuit._cli import captures, design, measurements, outputs, summary
+from phasepursuit._cli.captures import Record
+from phasepursuit._cli.design import Instrument
+from phasepursuit._cli.spelling import errors_with_flags
+from phasepursuit._cli.summary import MOST_ROWS, decibels, number
+from phasepursuit._files.read import read_array
+from phasepursuit._solvers import registry
+from phasepursuit._solvers.options import STARTS, check_options
+
+_FROM_FILES = {"x0": "start", "dictionary": "dictionary"}
+_SCALARS = (
+    *("status", "converged", "message", "warnings", "iterations"),
+    *("sigma", "expected_mse", "expected_mse_std"),
+)
+
+
+def add_parser(subparsers: Any) -> None:
+    parser = subparsers.add_parser(
+        "solve",
+        help="estimate x from measurements",
+        description="Estimate x from y = |A x|^2 + noise, with its expected error.",
+        usage="%(prog)s A_FILE Y_FILE [-o OUT.npz] [options]",
+    )
+    measurements.add_arguments(parser)
+    outputs.add_flags(parser)
+    design.add_flags(parser)
+    group = parser.add_argument_group("how to solve")
+    group.add_argument("--real", action="store_true", help="x is known to be real")
+    group.add_argument(
+        "--method",
+        choices=registry.METHODS,
+        default="auto",
+        metavar="NAME",
+        help="one of %(choices)s (default: auto, which needs no tuning)",
+    )
+    group.add_argument(
+        "--option",
+        action="append",
+        default=[],
+        type=_option,
+        metavar="NAME=VALUE",
+        help="an option of the method, such as max_iter=500; may be repeated",
+    )
+    group.add_argument("--start", metavar="START", help=f"a file, or one of {', '.join(STARTS)}")
+    group.add_argument("--dictionary", metavar="FILE", help="the N x P atoms of a sparse method")
+    group.add_argument(
+        "--backend",
+        choices=registry.BACKENDS,
+        default="native",
+        help="cvxpy runs the paper's programs as printed (default: native)",
+    )
+    group.add_argument("--seed", type=int, default=0, help="for random starts (default: 0)")
+
+
+def _option(text: str) -> tuple[str, Any]:
+    name, _, value = text.partition("=")
+    if not (name and value):
+        raise argparse.ArgumentTypeError(f"{text!r} is not NAME=VALUE, as in max_iter=500")
+    if name in _FROM_FILES:
+        raise argparse.ArgumentTypeError(f"pass {name} with --{_FROM_FILES[name]}")
+    name = name.replace("-", "_")
+    with suppress(ValueError):
+        numeric = float(value)
+        return name, int(numeric) if numeric.is_integer() else numeric
+    return name, value
+
+
+def run(arguments: argparse.Namespace) -> int:
+    sources = arguments.design, arguments.measurements, arguments.start, arguments.dictionary
+    outputs.check(arguments, sources)
+    instrument = design.read_design(
+        arguments.design, arguments, lambda shape: _check_size(arguments, shape)
+    )
+    y = measurements.read_captures(arguments, instrument)
+    settings = {name: getattr(arguments, name) for name in ("method", "backend", "real", "seed")}
+    options = _options(arguments, instrument)
+    records = captures.fit_each(lambda each: _solve(instrument, each, settings | options), y)
+    captures.warn_of_doubts(records)
+    return outputs.deliver(
+        arguments,
+        succeeded=all(record["converged"] for record in records),
+        arrays=settings | captures.as_arrays(records),
+        report=settings | {"captures": records},
+        summary=_summary(arguments, instrument, records),
+        draw=lambda plots: plots.estimates(records, instrument.A, y),
+    )
+
+
+def _check_size(arguments: argparse.Namespace, shape: tuple[int, int]) -> None:
+    matrix_free = registry.METHODS[arguments.method].matrix_free and arguments.backend == "native"
+    if not (arguments.masks and matrix_free):
+        with errors_with_flags():
+            registry.check_size(arguments.method, arguments.backend, shape)
+
+
+def _options(arguments: argparse.Namespace, instrument: Instrument) -> dict[str, Any]:
+    options = dict(arguments.option)
+    if arguments.start in STARTS:
+        options["x0"] = arguments.start
+    elif arguments.start is not None:
+        try:
+            options["x0"] = design.read_signal(arguments.start, arguments, instrument)
+        except FileNotFoundError as error:
+            raise ValueError(
+                f"--start {arguments.start} is neither a file nor one of {', '.join(STARTS)}."
+            ) from error
+    if arguments.dictionary is not None:
+        hints = design.hints(arguments)
+        options["dictionary"] = read_array(arguments.dictionary, "dictionary", hints)
+    with errors_with_flags():
+        check_options(arguments.method, arguments.backend, arguments.real, options)
+    return options
+
+
+def _solve(instrument: Instrument, y: NDArray, settings: dict[str, Any]) -> Record:
+    result = pp.solve(instrument.A, y, **settings)
+    record = {name: getattr(result, name) for name in _SCALARS}
+    record["misfit"] = captures.misfit(instrument.A, result.x, y)
+    for name in ("x", "amplitude_std", "phase_std"):
+        if (values := getattr(result, name)) is not None:
+            record[name] = values.reshape(instrument.signal_shape)
+    if "dictionary" in settings:  # a method that fails may give none
+        unknown = np.full(settings["dictionary"].shape[1], np.nan + 0j)
+        record["coefficients"] = unknown if result.coefficients is None else result.coefficients
+    return record
+
+
+def _summary(
+    arguments: argparse.Namespace, instrument: Instrument, records: list[Record]
+) -> Iterator[str]:
+    rows, columns = instrument.A.shape
+    kind = "real" if arguments.real else "complex"
+    title = f"{arguments.method}, {columns:,} {kind} entries from {rows:,} measurements"
+    if len(records) > 1:
+        yield f"{title}: {summary.statuses(records)}"
+        header = "capture", "status", "noise sigma", "misfit", "expected MSE", "of |x|^2 (dB)"
+        lines = [_capture_row(*each) for each in enumerate(records[:MOST_ROWS])]
+        yield from summary.table(header, lines, len(records))
+        return
+    (record,) = records
+    yield f"{title}: {record['status']} after {summary.counted(record['iterations'], 'iteration')}"
+    yield from summary.fit_lines(record)
+    yield f"  expected MSE  {_expected_mse(record)}"
+    if "amplitude_std" in record and np.isfinite(record["x"]).all():
+        yield from _entries(record)
+
+
+def _capture_row(index: int, record: Record) -> tuple[object, ...]:
+    fit = number(record["sigma"]), number(record["misfit"], ".1%")
+    errors = number(record["expected_mse"]), decibels(_relative_mse(record))
+    return index, record["status"], *fit, *errors
+
+
+def _relative_mse(record: Record) -> float:
+    with np.errstate(all="ignore"):
+        return record["expected_mse"] / np.linalg.norm(record["x"]) ** 2
+
+
+def _expected_mse(record: Record) -> str:
+    mse, std = record["expected_mse"], record["expected_mse_std"]
+    if not np.isfinite(mse):
+        return "unknown" if np.isnan(mse) else "infinite: x is not identified"
+    spread = f" +/- {std:.2g}" if std else ""
+    return f"{mse:.3g}{spread} ({decibels(_relative_mse(record))} dB of |x|^2)"
+
+
+def _entries(record: Record) -> Iterator[str]:
+    x, amplitude_std, phase_std = (
+        record[name].ravel()[:MOST_ROWS] for name in ("x", "amplitude_std", "phase_std")
+    )
+    if np.iscomplexobj(x):
+        header = ["amplitude", "std", "phase (deg)", "std"]
+        columns = [np.abs(x), amplitude_std, np.angle(x, deg=True), np.rad2deg(phase_std)]
+    else:
+        header, columns = ["x", "std"], [x, amplitude_std]
+    forms = "#.4g", ".2g", "z.1f", ".1f"
+    rows = [(n, *map(number, row, forms)) for n, row in enumerate(zip(*columns, strict=True))]
+    yield from summary.table(["entry", *header], rows, record["x"].size)

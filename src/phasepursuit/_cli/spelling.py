@@ -1,0 +1,29 @@
+"""The library's messages name keyword arguments. Spell those as the command line's flags."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+_SPELLINGS = {
+    r"\breal=True\b": "--real",
+    r"\bdictionary=": "--dictionary FILE",
+    r"\b(method|backend|count|seed)='?([\w-]+)'?": r"--\1 \2",
+    r"\b(solver|slack|step)='([\w-]+)'": r"--option \1=\2",
+    r"\braise (max_iter|max_starts)\b": r"raise it with --option \1=N",
+    r"\bx0\b(?![.'])": "--start",
+    r"\bmasks \(CodedDiffraction\) or another LinearOperator as A": "--masks",
+}
+
+
+def with_flags(message: str) -> str:
+    for keyword, flag in _SPELLINGS.items():
+        message = re.sub(keyword, flag, message)
+    return message
+
+
+@contextmanager
+def errors_with_flags() -> Iterator[None]:
+    try:
+        yield
+    except (ValueError, TypeError, ImportError) as error:
+        raise ValueError(with_flags(str(error))) from error
