@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phasepursuit._solvers import interior_point, intervals, literal, starts
+from phasepursuit._solvers.newton_system import Program
 from phasepursuit._solvers.problem import Estimate, Problem
 from phasepursuit._solvers.pursuit import Solution, Step, pursue
 
@@ -49,7 +50,7 @@ def _literal_step(
     s, margin = cp.Variable(problem.y.size), epsilon / problem.level
     cost = cp.sum_squares(terms.x) + penalty * problem.level / terms.size**2 * cp.sum(s)
     constraints = [
-        terms.quadratic <= terms.y + margin + sharing * s,
+        terms.quadratic_at_most(terms.y + margin + sharing * s),
         terms.tangent + s >= terms.y - margin,
         s >= 0,
     ]
@@ -58,7 +59,7 @@ def _literal_step(
 
 def _native_step(problem: Problem, epsilon: float, penalty: float, sharing: float) -> Step:
     size = np.sqrt(problem.level / problem.gain)
-    program = interior_point.Program(
+    program = Program(
         rows=problem.rows / np.sqrt(problem.gain),
         atoms=np.empty((0, problem.rows.shape[1])),
         y=problem.y / problem.level,
@@ -68,9 +69,11 @@ def _native_step(problem: Problem, epsilon: float, penalty: float, sharing: floa
         epsilon=epsilon / problem.level,
     )
 
+    minimise = interior_point.minimiser(program)
+
     def step(z: NDArray) -> Solution:
         support = problem.forward(z) / np.sqrt(problem.level)
-        v, _, cost = interior_point.minimise(program, support, problem.pack(z / size))
+        v, _, cost = minimise(support, problem.pack(z / size))
         return Solution(size * problem.unpack(v), penalty * problem.level * cost)
 
     return step

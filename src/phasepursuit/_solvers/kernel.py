@@ -20,7 +20,7 @@ shared = register_jitable(**_OPTIONS)
 
 # Numba refreshes a cached kernel when its own file changes, but not when a helper from another
 # file does. Kernels take their helpers from these files only, whose contents name the cache.
-HELPER_FILES = ("kernel.py", "dense.py", "stopping.py")
+HELPER_FILES = ("kernel.py", "dense.py", "newton_system.py", "stopping.py")
 
 
 def kernel(function: Callable[..., Any]) -> Any:

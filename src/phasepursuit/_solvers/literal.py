@@ -49,7 +49,9 @@ def _check_mosek() -> None:
     try:
         import mosek
     except ImportError as error:
-        raise ImportError(f"solver='MOSEK' needs MOSEK: pip install mosek. {_MOSEK_HELP}") from error
+        raise ImportError(
+            f"solver='MOSEK' needs MOSEK: pip install mosek. {_MOSEK_HELP}"
+        ) from error
     try:
         with mosek.Env() as environment:
             environment.checkoutlicense(mosek.feature.pts)
@@ -62,10 +64,10 @@ def _check_mosek() -> None:
 class Terms:
     """The paper's symbols as CVXPY expressions, for a program that is compiled once.
 
-    `quadratic` is xᴴAᵢx and `tangent` is 2 Re(zᴴAᵢx) − zᴴAᵢz, with z a parameter. All is written
+    `tangent` is 2 Re(zᴴAᵢx) − zᴴAᵢz, with z a parameter. All is written
     in real numbers, since complex parameters make CVXPY compile again at every solve.
 
-    Conic solvers need data near 1, so y, `quadratic` and `tangent` are in units of mean|y|, and
+    Conic solvers need data near 1, so y, xᴴAᵢx and `tangent` are in units of mean|y|, and
     `x` is in units of `size`. With a dictionary, `x` is the paper's vector of coefficients.
     """
 
@@ -77,11 +79,17 @@ class Terms:
         self.y = problem.y / problem.level
         self.x = cp.Variable(rows.shape[1])
         unit_rows = rows * self.size / np.sqrt(problem.level)
-        real, imaginary = unit_rows[0::2] @ self.x, unit_rows[1::2] @ self.x
+        u = cp.Variable(len(rows))  # Ax as a variable, so that A enters the program only once
+        self._definitions = [u == unit_rows @ self.x]
+        self._real, self._imaginary = real, imaginary = u[0::2], u[1::2]
         self._support = cp.Parameter((3, self.y.size))  # Re Az, Im Az, |Az|²
-        self.quadratic = cp.square(real) + cp.square(imaginary)
         cross = cp.multiply(self._support[0], real) + cp.multiply(self._support[1], imaginary)
         self.tangent = 2 * cross - self._support[2]
+
+    def quadratic_at_most(self, bound: Any) -> Any:
+        """xᴴAᵢx ≤ boundᵢ, as one cone each: CVXPY would make two of a sum of two squares."""
+        cp = import_cvxpy()
+        return cp.SOC(bound + 1, cp.vstack([2 * self._real, 2 * self._imaginary, bound - 1]))
 
     def l1_norm(self) -> Any:
         """Σ|xₚ| over the complex entries."""
@@ -91,7 +99,7 @@ class Terms:
     def step(self, cost: Any, constraints: list[Any], solver: str, unit: float) -> Step:
         """The step that minimises `cost`, which is in units of `unit`."""
         cp = import_cvxpy()
-        program = cp.Problem(cp.Minimize(cost), constraints)
+        program = cp.Problem(cp.Minimize(cost), constraints + self._definitions)
 
         def solve_around(z: NDArray) -> Solution:
             u = self._problem.forward(z) / np.sqrt(self._problem.level)

@@ -75,7 +75,7 @@ def _literal_step(problem: Problem, penalty: float, solver: str) -> Step:
     cp, terms = literal.import_cvxpy(), literal.Terms(problem)
     w, s = cp.Variable(problem.y.size), cp.Variable(problem.y.size)
     cost = cp.sum_squares(w) + penalty / problem.level * cp.sum(s)
-    constraints = [terms.tangent + w + s >= terms.y, terms.quadratic + w <= terms.y, s >= 0]
+    constraints = [terms.tangent + w + s >= terms.y, terms.quadratic_at_most(terms.y - w), s >= 0]
     return terms.step(cost, constraints, solver, unit=problem.level**2)
 
 

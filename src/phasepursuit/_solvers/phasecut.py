@@ -29,7 +29,9 @@ def solve(problem: Problem, *, max_iter: int = 100, solver: str | None = None) -
     constant = b[~lit] @ b[~lit]
     b[~lit] = 0
     try:
-        leading, costs, converged = _literal(white, b, solver) if solver else _native(white, b, max_iter)
+        leading, costs, converged = (
+            _literal(white, b, solver) if solver else _native(white, b, max_iter)
+        )
     except ProgramFailure as failure:
         return Estimate(np.full(problem.length, np.nan + 0j), "failed", np.empty(0), str(failure))
     field = b[lit] * np.exp(1j * np.angle(leading))

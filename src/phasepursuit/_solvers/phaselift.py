@@ -15,7 +15,9 @@ from phasepursuit._solvers.pursuit import ProgramFailure
 def solve(problem: Problem, *, max_iter: int = 100, solver: str | None = None) -> Estimate:
     y = problem.y / problem.level
     try:
-        X, costs, converged = _literal(problem, y, solver) if solver else _native(problem, y, max_iter)
+        X, costs, converged = (
+            _literal(problem, y, solver) if solver else _native(problem, y, max_iter)
+        )
     except ProgramFailure as failure:
         return Estimate(np.full(problem.length, np.nan + 0j), "failed", np.empty(0), str(failure))
     values, vectors = np.linalg.eigh(X)

@@ -36,7 +36,9 @@ def minimise(white: Problem, objective: Objective, max_iter: int) -> tuple[NDArr
         cost, slope, curvature = objective(powers @ diagonal)
         costs.append(cost)
         gap, residual = diagonal @ diagonal, slope - w
-        converged = gap <= 1e-9 * cost + 1e-16 * count and np.abs(residual).max() <= 1e-8
+        # Where w is not yet f′(q), the dual cost is lower by Σ (f′ − w)²/2f″.
+        excess = gap + residual @ (residual / (2 * curvature + 1e-300))
+        converged = excess <= 1e-8 * cost + 1e-14 * count
         if converged or len(costs) > max_iter:
             return G * np.sqrt(diagonal), np.array(costs[1:]), converged
         direction = _newton_system(B, residual, curvature, white.real)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phasepursuit._solvers import interior_point, starts
+from phasepursuit._solvers.newton_system import Program
 from phasepursuit._solvers.problem import Estimate, Problem, real_form
 from phasepursuit._solvers.pursuit import Solution, Step
 
@@ -60,7 +61,7 @@ def native_step(
     Q = coded.whitened()[0].A * np.sqrt(problem.y.size)
     unit, root = penalty * problem.level, np.sqrt(problem.level)
     atoms = Q.conj().T @ coded.A / problem.y.size * (unit / sparsity / root)
-    program = interior_point.Program(
+    program = Program(
         rows=real_form(Q),
         atoms=real_form(atoms.conj().T),
         y=problem.y / problem.level,
@@ -70,10 +71,12 @@ def native_step(
         epsilon=epsilon / problem.level,
     )
 
+    minimise = interior_point.minimiser(program)
+
     def step(z: NDArray) -> Solution:
         support = problem.forward(z) / root
         nearest = problem.pack(support @ Q.conj() / problem.y.size)
-        _, scaled, cost = interior_point.minimise(program, support, nearest)
+        _, scaled, cost = minimise(support, nearest)
         coefficients = scaled * unit / sparsity
         return Solution(dictionary @ coefficients, unit * cost, coefficients)
 

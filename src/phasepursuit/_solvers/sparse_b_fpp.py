@@ -47,7 +47,7 @@ def _literal_step(
     cost = terms.l1_norm() + penalty * problem.level / terms.size * cp.sum(s)
     constraints = [
         terms.tangent + s >= terms.y - margin,
-        terms.quadratic <= terms.y + margin + sharing * s,
+        terms.quadratic_at_most(terms.y + margin + sharing * s),
         s >= 0,
     ]
     return terms.step(cost, constraints, solver, unit=terms.size)

@@ -39,5 +39,5 @@ def _literal_step(
         + sparsity * terms.size / problem.level**2 * terms.l1_norm()
         + penalty / problem.level * cp.sum(s)
     )
-    constraints = [terms.tangent + w + s >= terms.y, terms.quadratic + w <= terms.y, s >= 0]
+    constraints = [terms.tangent + w + s >= terms.y, terms.quadratic_at_most(terms.y - w), s >= 0]
     return terms.step(cost, constraints, solver, unit=problem.level**2)
