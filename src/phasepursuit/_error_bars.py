@@ -98,7 +98,7 @@ def _solve_fisher(problem: Problem, u: NDArray, probe: NDArray) -> NDArray:
     jacobi = LinearOperator(shape, lambda v: weights * v, dtype=float)
     # The error in zᵀF⁺z is of second order in the residual.
     with np.errstate(all="ignore"):
-        solution, unfinished = cg(fisher, probe, rtol=0.02, maxiter=_MAX_STEPS, M=jacobi)
+        solution, unfinished = cg(fisher, probe, rtol=0.04, maxiter=_MAX_STEPS, M=jacobi)
     if unfinished or not weights.all():
         raise UnidentifiableError(
             "The design cannot identify x, or only barely: its Fisher matrix could not be "

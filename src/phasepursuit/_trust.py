@@ -46,12 +46,14 @@ def assess(problem: Problem, estimate: Estimate, *, least_squares: bool) -> Trus
     except UnidentifiableError as error:
         doubts.insert(0, _rank_doubt(problem, basis) or str(error))
         return _without_bound(problem, sigma, math.inf, tuple(doubts))
+    # As σ is estimated too, an entry's error follows Student's t, which is wider by this factor.
+    widened = sigma * math.sqrt(max(spare, 3) / max(spare - 2, 1))
     return Trust(
         sigma,
         sigma**2 * bound.trace,
         sigma**2 * bound.trace_std if bound.trace_std else 0.0,
-        _scaled(bound.amplitude_std, sigma),
-        _scaled(bound.phase_std, sigma),
+        _scaled(bound.amplitude_std, widened),
+        _scaled(bound.phase_std, widened),
         tuple(doubts),
     )
 
@@ -101,8 +103,7 @@ def _rank_doubt(problem: Problem, basis: NDArray | None) -> str | None:
 def _fit_doubts(
     problem: Problem, fitted: NDArray, residual: NDArray, sigma: float, least_squares: bool
 ) -> Iterator[str]:
-    count = residual.size
-    share = sigma * math.sqrt(count / problem.energy)
+    share = sigma * math.sqrt(residual.size / problem.energy)
     if share > 0.4:
         yield (
             f"The estimate fits y poorly: the noise level comes to {share:.0%} of a typical "
@@ -110,17 +111,26 @@ def _fit_doubts(
             "y holds intensities, that A is right, and that the solver found the best fit."
         )
     elif least_squares and share > 1e-7:
-        # Both scores are at most about standard normal under white Gaussian noise.
-        centred = fitted - fitted.sum() / count
-        growth = (residual * residual) @ centred
-        if abs(residual.sum()) > 4 * sigma * math.sqrt(count):
+        if _offset(residual, sigma, problem.level) > 4:
             yield (
                 "The model fits y badly: the residuals have an offset, which noise would not. "
                 "Subtract any background from y, and check that it holds intensities, not "
                 "magnitudes."
             )
-        elif growth > 5 * sigma**2 * math.sqrt(2 * centred @ centred):
+        elif _growth(residual, fitted, sigma) > 5:
             yield (
                 "The residuals grow with the intensity, as with photon noise or an inexact A. "
                 "The error bars assume equal noise everywhere, and may be too small."
             )
+
+
+def _offset(residual: NDArray, sigma: float, level: float) -> float:
+    """The residuals' mean in standard errors, beyond the bias of least squares itself."""
+    bias = sigma**2 / (2 * level)
+    return (abs(residual.sum()) / residual.size - bias) * math.sqrt(residual.size) / sigma
+
+
+def _growth(residual: NDArray, fitted: NDArray, sigma: float) -> float:
+    """The trend of the squared residuals with the fit, in standard errors (Breusch and Pagan)."""
+    centred = fitted - fitted.sum() / fitted.size
+    return (residual * residual) @ centred / (sigma**2 * math.sqrt(2 * centred @ centred) or 1.0)

@@ -2,12 +2,15 @@
 
 Each start takes a few LS-FPP steps and then a true least-squares finish. The first start is the
 optimal spectral one. The search ends once the best fit has come back so often that a better one,
-still unseen, is unlikely. The more different minima it has met, the more often that must be.
+still unseen, is unlikely. The fewer the measurements, and the more other minima it has met, the
+more often that must be. With thousands of unknowns one close fit is enough, because the wrong
+minima then all fit badly.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,10 +18,11 @@ from numpy.typing import NDArray
 from phasepursuit._solvers import least_squares, ls_fpp, starts
 from phasepursuit._solvers.problem import Estimate, Problem
 from phasepursuit._solvers.stopping import EXACT_FIT
-from phasepursuit.model.signals import random_signal
 
-# Whitening takes an SVD, which beyond this many operations costs more than it saves.
+# M·N² up to which A is whitened. Beyond it, that costs more than it saves.
 _WHITENING_WORK = 2**31
+# From this N on, a start is dear, and its outcome varies little from one draw to the next.
+_LARGE_LENGTH = 1000
 
 
 @dataclass
@@ -37,51 +41,73 @@ def solve(
     x0: starts.Start | None = None,
     max_starts: int | None = None,
     max_iter: int = 1000,
-    tol: float = 1e-9,
+    tol: float | None = None,
 ) -> Estimate:
-    first = None if x0 is None else starts.resolve(problem, x0)
+    max_starts = max_starts or _default_max_starts(problem)
+    tol = _default_tol(problem) if tol is None else tol
+    given = [] if x0 is None else [starts.resolve(problem, x0)]
     if not isinstance(problem.A, np.ndarray) or problem.A.size * problem.length > _WHITENING_WORK:
-        return _search(problem, first, max_starts, max_iter, tol)
+        tries = chain(given, _starts_by_products(problem))
+        return _search(problem, islice(tries, max_starts), max_iter, tol)
     white, back = problem.whitened()
-    first = None if first is None else white.adjoint(problem.forward(first))
-    estimate = _search(white, first, max_starts, max_iter, tol)
+    given = [white.adjoint(problem.forward(z)) for z in given]
+    tries = chain(given, _starts_by_eigenvectors(white))
+    estimate = _search(white, islice(tries, max_starts), max_iter, tol)
     return replace(estimate, x=back @ estimate.x)
 
 
-def _search(
-    problem: Problem, first: NDArray | None, max_starts: int | None, max_iter: int, tol: float
-) -> Estimate:
-    if max_starts is None:
-        # About equal work at any size.
-        max_starts = int(np.clip(2**18 // problem.y.size, 3, 200))
-    penalty = ls_fpp.default_penalty(problem)
+def _default_max_starts(problem: Problem) -> int:
+    """About equal work at any size."""
+    least = 4 if problem.length >= _LARGE_LENGTH else 10
+    return min(max(2**17 // problem.y.size, least), 300)
+
+
+def _default_tol(problem: Problem) -> float:
+    if problem.length < _LARGE_LENGTH:
+        return 1e-9 if problem.small else 1e-6
+    # The true x costs σ² an unknown more than the minimum does. Come within 1% of that.
+    return 0.01 * problem.unknowns / max(problem.y.size, problem.unknowns)
+
+
+def _starts_by_eigenvectors(white: Problem) -> Iterator[NDArray]:
+    """The optimal spectral start, then random ones that favour the eigenvectors next in line.
+
+    Those hold most of x when the first has missed it.
+    """
+    matrix = starts.weighted_gram(white, starts.optimal_weights(white))
+    vectors = np.linalg.eigh(matrix)[1][:, ::-1]
+    yield starts.rescale(white, vectors[:, 0] + 0j)
+    favoured = vectors / np.arange(1, white.length + 1)
+    while True:
+        yield starts.rescale(white, favoured @ starts.draw(white))
+
+
+def _starts_by_products(problem: Problem) -> Iterator[NDArray]:
+    """The optimal spectral start, then even mixtures of it with random ones."""
+    spectral = starts.optimal_spectral(problem)
+    yield spectral
+    while True:
+        yield starts.rescale(problem, spectral + starts.random(problem))
+
+
+def _search(problem: Problem, tries: Iterator[NDArray], max_iter: int, tol: float) -> Estimate:
+    # Steps longer than LS-FPP's own pass over more of the shallow minima.
+    penalty = 0.3 * ls_fpp.default_penalty(problem)
     minima: list[_Minimum] = []
-    for start in islice(_starts(problem, first), max_starts):
+    for start in tries:
         rough = ls_fpp.iterate(problem, start, penalty, 8 if problem.small else 1, 0.1, 1)
         _record(problem, minima, least_squares.refine(problem, rough.x, max_iter, tol))
-        if _convincing(problem, minima):
+        if convinced := _convincing(problem, minima):
             break
-    return replace(minima[0].estimate, doubts=_doubts(problem, minima))
+    doubts = [*_rival_doubts(problem, minima)]
+    if not (convinced or doubts) and len(minima) > 1 and minima[0].visits < 3:
+        doubts.append(
+            f"The starts did not agree: only {minima[0].visits} of "
+            f"{sum(minimum.visits for minimum in minima)} reached the best fit, so a better one "
+            "may exist. Add measurements, or raise max_starts."
+        )
+    return replace(minima[0].estimate, doubts=tuple(doubts))
 
-
-def _starts(problem: Problem, first: NDArray | None) -> Iterator[NDArray]:
-    """The caller's start, the optimal spectral one, and then random ones without end."""
-    if first is not None:
-        yield first
-    if not problem.small:
-        while True:
-            yield starts.optimal_spectral(problem)
-            yield starts.random(problem)
-    # With few measurements x spreads over the leading eigenvectors, so the draws favour those.
-    matrix = starts.weighted_gram(problem, starts.optimal_weights(problem))
-    vectors = np.linalg.eigh(matrix)[1][:, ::-1]
-    yield starts.rescale(problem, vectors[:, 0] + 0j)
-    favoured = vectors / (1 + np.arange(problem.length)) ** FAVOUR
-    while True:
-        draw = problem.restrict(random_signal(problem.length, problem.rng))
-        yield starts.rescale(problem, favoured @ draw)
-
-FAVOUR = 1.0
 
 def _record(problem: Problem, minima: list[_Minimum], estimate: Estimate) -> None:
     """Count a visit to a known minimum or add a new one, and keep the best first."""
@@ -93,9 +119,14 @@ def _record(problem: Problem, minima: list[_Minimum], estimate: Estimate) -> Non
         known = _Minimum(estimate)
         minima.append(known)
     # Equal fits keep their order, so that rounding does not choose between twins.
-    if estimate.costs[-1] < minima[0].cost * (1 - 1e-6) - 10 * EXACT_FIT * problem.energy:
+    if estimate.costs[-1] < minima[0].cost - _rounding(problem, minima[0].cost):
         known.estimate = estimate
         minima.sort(key=lambda minimum: minimum is not known)
+
+
+def _rounding(problem: Problem, cost: float) -> float:
+    """Costs that differ by less than this are equal."""
+    return 1e-6 * cost + 1e4 * EXACT_FIT * problem.energy
 
 
 def _distance(first: NDArray, second: NDArray) -> float:
@@ -105,8 +136,30 @@ def _distance(first: NDArray, second: NDArray) -> float:
 
 
 def _convincing(problem: Problem, minima: list[_Minimum]) -> bool:
-    return minima[0].visits >= 4
+    best = minima[0].cost
+    equal = best + _rounding(problem, best)
+    visits = sum(minimum.visits for minimum in minima if minimum.cost <= equal)
+    worse = sum(minimum.cost > equal for minimum in minima)
+    spare = max(problem.y.size - problem.unknowns, 1)
+    if problem.length < _LARGE_LENGTH:
+        return visits >= min(2 + math.ceil(2 * problem.unknowns / spare) + worse, 16)
+    # The more measurements are spare, the more of y a wrong minimum leaves unexplained.
+    noise_share = math.sqrt(best / problem.energy * problem.y.size / spare)
+    return noise_share < min(0.1 * spare / problem.unknowns, 0.2) or visits >= 2 + worse // 2
 
 
-def _doubts(problem: Problem, minima: list[_Minimum]) -> tuple[str, ...]:
-    return ()
+def _rival_doubts(problem: Problem, minima: list[_Minimum]) -> Iterator[str]:
+    best, spare = minima[0], problem.y.size - problem.unknowns
+    # A cost higher by 6σ² is a likelihood lower by a factor of 20.
+    allowed = best.cost * (1 + 6 / max(spare, 1)) + _rounding(problem, best.cost)
+    distances = [
+        _distance(best.estimate.x, rival.estimate.x)
+        for rival in minima[1:]
+        if rival.cost <= allowed
+    ]
+    if max(distances, default=0) > 1e-2:
+        yield (
+            "The starts did not agree, and the answer is ambiguous: a quite different signal fits "
+            "y as well, within the noise. The error bars do not cover it. Add measurements, or "
+            "vary them more."
+        )

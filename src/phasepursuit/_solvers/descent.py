@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from phasepursuit._solvers.dense import inner, power
 from phasepursuit._solvers.kernel import kernel
-from phasepursuit._solvers.problem import Estimate, Problem, ending
+from phasepursuit._solvers.problem import Estimate, Problem
 from phasepursuit._solvers.stopping import settled
 
 
@@ -24,7 +24,9 @@ def descend(
 ) -> Estimate:
     """Minimise ‖y − |Ax|²‖² from z or, with a `penalty`, the cost of LS-FPP's step around z.
 
-    Stops when the cost settles within `tol`, or the gradient has shrunk by `gradient_tol`.
+    Stops when the gradient has shrunk by `gradient_tol`, or when the last quarter of the
+    iterations has lowered the cost by less than a share `tol`. One iteration's gain would say too
+    little where convergence is slow.
     """
     y, x, u = problem.y, z, problem.forward(z).copy()
     support = u.copy() if penalty else u
@@ -55,10 +57,10 @@ def descend(
         costs.append(lower)
         if not np.isfinite(lower):
             return Estimate(x, "diverged", np.array(costs))
-        if settled(cost, lower, tol, problem.energy):
-            break
-        cost = lower
-    return Estimate(x, ending(len(costs) < max_iter), np.array(costs))
+        earlier = costs[3 * len(costs) // 4 - 1] if len(costs) > 1 else cost
+        if length == 0 or settled(earlier, lower, tol, problem.energy):
+            return Estimate(x, "converged", np.array(costs))
+    return Estimate(x, "max-iter", np.array(costs))
 
 
 def _line_search(

@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 from scipy.linalg import lapack
 
 from phasepursuit._solvers.problem import Problem
-from phasepursuit.model.signals import random_signal
 
 Start: TypeAlias = str | NDArray
 
@@ -27,7 +26,12 @@ def resolve(problem: Problem, x0: Start) -> NDArray:
 
 
 def random(problem: Problem) -> NDArray:
-    return rescale(problem, problem.restrict(random_signal(problem.length, problem.rng)))
+    return rescale(problem, draw(problem))
+
+
+def draw(problem: Problem) -> NDArray:
+    """A signal of independent Gaussian entries."""
+    return problem.unpack(problem.rng.standard_normal(problem.length * (1 if problem.real else 2)))
 
 
 def spectral(problem: Problem) -> NDArray:
@@ -42,7 +46,7 @@ def optimal_spectral(problem: Problem) -> NDArray:
         return back @ rescale(white, leading_eigenvector(white, optimal_weights(white)))
     scales = np.sqrt(problem.preconditioner)
     # The descent that follows corrects a rough eigenvector faster than Lanczos steps would.
-    vector = leading_eigenvector(problem, optimal_weights(problem), scales, tol=1e-2)
+    vector = leading_eigenvector(problem, optimal_weights(problem), scales, tol=3e-3)
     return rescale(problem, scales * vector)
 
 
@@ -84,11 +88,13 @@ def leading_eigenvector(
         # The shift keeps the eigenvalue, to which ARPACK's tolerance is relative, away from 0.
         return problem.pack(scales * problem.adjoint(weights * u)) / unit + v
 
-    guess = problem.pack(random_signal(size, problem.rng))
+    guess = problem.pack(draw(problem))
     if guess.size == 1:
         return problem.unpack(guess)
     operator = LinearOperator((guess.size, guess.size), product, dtype=float)
-    return problem.unpack(eigsh(operator, k=1, which="LA", v0=guess, tol=tol)[1][:, 0])
+    # Fourteen Lanczos steps find an image under six masks. Harder cases restart.
+    vectors = eigsh(operator, k=1, which="LA", v0=guess, ncv=min(14, guess.size), tol=tol)[1]
+    return problem.unpack(vectors[:, 0])
 
 
 def rescale(problem: Problem, direction: NDArray) -> NDArray:
