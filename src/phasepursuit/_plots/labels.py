@@ -1,0 +1,81 @@
+"""The words for a study's methods, cases and axes."""
+
+from typing import Any
+
+METHODS = {
+    "crb": "CRB",
+    "auto": "auto",
+    "b-fpp": "B-FPP",
+    "ls-fpp": "LS-FPP",
+    "sparse-b-fpp": "Sparse B-FPP",
+    "sparse-ls-fpp": "Sparse LS-FPP",
+    "phaselift": "PhaseLift",
+    "phasecut": "PhaseCut",
+    "wf": "WF",
+    "gs": "GS",
+}
+
+_AXES = {
+    "snr_db": "SNR (dB)",
+    "sigma": "Noise level σ",
+    "bits": "Bits",
+    "length": "Signal length N",
+    "measurements": "Measurements M",
+    "oversampling": "Oversampling M/N",
+    "epsilon": "Tolerance ε",
+    "penalty": "Penalty λ",
+}
+
+_VALUES = {
+    ("design", "gaussian"): "Gaussian",
+    ("design", "masked-fourier"): "Masked Fourier",
+    ("real", "true"): "Real signal",
+    ("real", "false"): "Complex signal",
+    ("init", "phaselift"): "PhaseLift start",
+}
+
+_PATTERNS = {
+    "design": "{}",
+    "init": "{} start",
+    "length": "N = {}",
+    "measurements": "M = {}",
+    "oversampling": "M = {}N",
+    "snr_db": "{} dB",
+}
+
+
+def axis(key: str) -> str:
+    return _AXES.get(key, key)
+
+
+def metric(name: str, settings: dict[str, Any], *, bound: bool = False) -> str:
+    error = "CRB" if bound else "MSE"
+    words = {
+        "mse": f"{error} (dB)",
+        "amplitude": f"{error} on amplitude (dB)",
+        "phase": f"{error} on phase (dB)",
+        "frequency": f"{error} on frequency (dB)",
+        "outage": "Outages (%)",
+        "found": "All tones found (%)",
+        "iterations": "Iterations",
+    }[name]
+    if name not in ("outage", "found") and settings["average"] == "median":
+        words = f"Median {words}"
+    if name != "outage" and settings["outages"] == "remove":
+        words += ", no outages"
+    return words
+
+
+def value(key: str, text: str, settings: dict[str, Any]) -> str:
+    """One cell of a key column, in words."""
+    if key == "method":
+        return settings["labels"].get(text) or METHODS.get(text, text)
+    if key == "frequencies":
+        return "ω = " + ", ".join(f"{it}π" for it in text.strip("[]").split(", ")).replace("-", "−")
+    return text and _VALUES.get((key, text), _PATTERNS.get(key, f"{key} = {{}}").format(text))
+
+
+def describe(columns: dict[str, str], settings: dict[str, Any]) -> str:
+    """The method first, then its start, then its case."""
+    keys = sorted(columns, key=lambda key: (key != "method", key != "init"))
+    return ", ".join(filter(None, (value(key, columns[key], settings) for key in keys)))

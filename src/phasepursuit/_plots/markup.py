@@ -1,0 +1,111 @@
+"""Put plain text into LaTeX, Markdown and HTML so that it stays plain."""
+
+import html
+import re
+import unicodedata
+
+from tabulate import tabulate
+
+Cells = list[list[str]]
+
+_LATEX = {
+    **{character: f"\\{character}" for character in "#$%&_{}"},
+    **{character: f"${character}$" for character in "<>|"},
+    **{character: f"{{{character}}}" for character in "[]*`"},  # these can join what precedes them
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    '"': r'\texttt{"}',
+    "−": "$-$",
+    "–": "--",
+    "—": "---",
+    "×": r"$\times$",
+    "±": r"$\pm$",
+    "≤": r"$\leq$",
+    "≥": r"$\geq$",
+    "ℓ": r"$\ell$",
+    "ß": r"\ss{}",
+    "ø": r"\o{}",
+    "⁄": "/",
+}
+_ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0308": '"'}
+_ACCENTS |= {"\u030a": "r", "\u030c": "v", "\u0327": "c"}
+_GREEK = dict(
+    zip(
+        "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ",
+        "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma "  # noqa: SIM905
+        "tau upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega".split(),
+        strict=True,
+    )
+)
+
+_PAGE = """<!DOCTYPE html>
+<html lang="en"><meta charset="utf-8"><title>{caption}</title>
+<style>
+body {{ font: 15px/1.4 sans-serif; margin: 2em }} table {{ border-collapse: collapse }}
+th, td {{ padding: .3em .8em; border-bottom: 1px solid #ccc; text-align: left }}
+</style>
+<p>{caption}</p>
+{table}
+</html>
+"""
+
+
+def latex(text: str) -> str:
+    """For pdfLaTeX with no packages. A character that its fonts lack is given by its code."""
+    return "".join(map(_latex_character, unicodedata.normalize("NFC", _one_line(text))))
+
+
+def _latex_character(character: str) -> str:
+    if character in _LATEX:
+        return _LATEX[character]
+    if character in _GREEK:
+        return f"$\\{_GREEK[character]}$"
+    if character.isascii() and character.isprintable():
+        return character
+    parts = unicodedata.normalize("NFKD", character)
+    if len(parts) == 2 and parts[0].isascii() and parts[0].isalpha() and parts[1] in _ACCENTS:
+        return f"\\{_ACCENTS[parts[1]]}{{{parts[0]}}}"
+    if parts != character:
+        return "".join(map(_latex_character, parts))
+    return f"(U+{ord(character):04X})"
+
+
+def markdown(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]|<>&$~#])", r"\\\1", _one_line(text))
+
+
+def markdown_table(caption: str, cells: Cells) -> str:
+    header, *rows = ([markdown(cell) for cell in row] for row in cells)
+    lines = [f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows]]
+    return "\n".join([markdown(caption), "", *lines, ""])
+
+
+def html_table(caption: str, cells: Cells) -> str:
+    table = tabulate(cells[1:], cells[0], "html", disable_numparse=True)  # it escapes the cells
+    return _PAGE.format(caption=html.escape(caption), table=table)
+
+
+def latex_table(caption: str, cells: Cells, left: int) -> str:
+    """A float to \\input, which also compiles alone. The first `left` columns are text."""
+    header, *rows = (" & ".join(map(latex, row)) + r" \\" for row in cells)
+    lines = [
+        r"% \input this file, or compile it alone: it is a whole document when it has to be.",
+        r"\def\endwhenalone{}\ifdefined\table\else",
+        r"  \documentclass{article}\textwidth=19cm\oddsidemargin=-1.3cm\pagestyle{empty}",
+        r"  \begin{document}\def\endwhenalone{\end{document}}",
+        r"\fi",
+        r"\begin{table*}",
+        r"\centering\footnotesize\setlength{\tabcolsep}{3pt}\renewcommand{\arraystretch}{1.3}",
+        rf"\caption{{{latex(caption)}}}",
+        rf"\begin{{tabular}}{{{'l' * left}{'r' * (len(cells[0]) - left)}}}",
+        *(r"\hline", header, r"\hline", *rows, r"\hline"),
+        r"\end{tabular}",
+        r"\end{table*}",
+        r"\endwhenalone",
+    ]
+    return "\n".join([*lines, ""])
+
+
+def _one_line(text: str) -> str:
+    return " ".join(text.split())

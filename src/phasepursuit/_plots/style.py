@@ -1,0 +1,101 @@
+"""The look of every figure: a journal's column, and one colour and marker for each method."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import seaborn as sns
+from matplotlib.figure import Figure
+
+COLUMN, PAGE = 3.5, 7.16  # inches, in an IEEE journal
+
+_BLUE, _ORANGE, _GREEN, _RED, _PURPLE, _BROWN, _PINK, _GREY, _, _SKY = sns.color_palette("colorblind")
+
+# Markers differ too, so that a figure reads in grey.
+_LOOKS = {
+    "auto": (_SKY, "*"),
+    "b-fpp": (_BLUE, "s"),
+    "ls-fpp": (_RED, "o"),
+    "sparse-b-fpp": (_BLUE, "P"),
+    "sparse-ls-fpp": (_RED, "X"),
+    "phaselift": (_GREEN, "^"),
+    "phasecut": (_PURPLE, "v"),
+    "wf": (_ORANGE, "D"),
+    "gs": (_GREY, "<"),
+    "harmonics": (_GREEN, "h"),
+    "crb": ("black", ""),
+}
+_SPARE = [("#332288", "p"), (_BROWN, ">"), ("#882255", "d"), (_PINK, "H"), ("#999933", "x")]
+DASHES = ["-", "--", ":", "-."]
+
+_SETTINGS: dict[Any, Any] = {
+    # These fonts come with matplotlib, so a figure is the same on every machine.
+    "font.family": ["STIXGeneral", "DejaVu Sans"],
+    "mathtext.fontset": "stix",
+    "pdf.fonttype": 42,
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "legend.fontsize": 7.5,
+    "legend.frameon": False,
+    "legend.columnspacing": 1.2,
+    "legend.handlelength": 2.4,
+    "axes.grid": True,
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "grid.color": "0.9",
+    "grid.linewidth": 0.5,
+    "lines.linewidth": 0.9,
+    "lines.markersize": 4,
+    "lines.markeredgewidth": 0.7,
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
+    "figure.constrained_layout.use": True,
+}
+
+
+@contextmanager
+def journal() -> Iterator[None]:
+    with mpl.rc_context():
+        mpl.rcdefaults()  # whatever the user's matplotlibrc says
+        mpl.rcParams.update(sns.axes_style("ticks") | _SETTINGS)
+        yield
+
+
+def look(method: str, methods: Sequence[str] = ()) -> dict[str, Any]:
+    """Colour and marker. A method of the user's takes a spare look, by its place in `methods`."""
+    others = [each for each in methods if each not in _LOOKS]
+    colour, marker = _LOOKS.get(method) or _SPARE[others.index(method) % len(_SPARE)]
+    return {"color": colour, "marker": marker, "markerfacecolor": "none"}
+
+
+def legend_above(figure: Figure, handles: dict[str, Any]) -> None:
+    """One legend for all panels, in as many columns as its longest label allows."""
+    room = figure.get_figwidth() / (0.5 + 0.05 * max(map(len, handles)))
+    rows = -(-len(handles) // max(1, int(room)))
+    legend = figure.legend(
+        list(handles.values()),
+        ["-"] * len(handles),
+        loc="outside upper center",
+        ncols=-(-len(handles) // rows),
+    )
+    for text, label in zip(legend.get_texts(), handles, strict=True):
+        text.set(text=label, parse_math=False)  # a $ or a leading _ is not markup
+    figure.set_figheight(figure.get_figheight() + 0.16 * rows)
+
+
+def stamp(figure: Figure, note: str) -> None:
+    """Mark a figure that is not the study as written, so that no crop hides it."""
+    if note:
+        across = {"ha": "center", "va": "center", "rotation": 25, "alpha": 0.45, "weight": "bold"}
+        figure.text(0.5, 0.5, note.replace("; ", "\n"), color=_RED, size=14, **across)  # type: ignore[arg-type]
+
+
+def save(figure: Figure, path: Path) -> None:
+    """Without a date, so that the same numbers give the same bytes."""
+    if path.suffix == ".pdf":
+        figure.savefig(path, metadata={"CreationDate": None})
+    else:
+        figure.savefig(path, dpi=200)

@@ -1,0 +1,47 @@
+"""Lay out the summary of a study as a table, with a column for each method."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from phasepursuit._plots import labels, markup
+
+
+def render(summary: pd.DataFrame, settings: dict[str, Any]) -> dict[str, str]:
+    """The table in each format, by suffix."""
+    keys = [key for key in settings["keys"] if key != "method" and summary[key].any()]
+    methods = list(summary["method"].unique())
+    digits = 1 if settings["panels"][0]["metric"] in ("outage", "found", "iterations") else 2
+    heads = [key.replace("init", "start").capitalize() for key in keys]
+    heads += map(labels.axis, settings["sweep"])
+    cells = [heads + [labels.value("method", method, settings) for method in methods]]
+    places = [*keys, *settings["sweep"]]
+    for values, group in summary.groupby(places, sort=False) if places else [((), summary)]:
+        row = [_place(key, value, settings) for key, value in zip(places, values, strict=True)]
+        found = {it["method"]: _entry(it, digits) for it in group.to_dict("records")}
+        cells.append(row + [found.get(method, "") for method in methods])
+
+    beside = "The paper's values are in parentheses." if "paper" in summary else ""
+    spread = "" if beside else "The 95% interval is in parentheses."
+    parts = settings["note"], settings["caption"], beside, spread
+    caption = " ".join(part.rstrip(".") + "." for part in parts if part)
+    return {
+        "tex": markup.latex_table(caption, cells, len(heads)),
+        "md": markup.markdown_table(caption, cells),
+        "html": markup.html_table(caption, cells),
+    }
+
+
+def _place(key: str, value: Any, settings: dict[str, Any]) -> str:
+    if key in settings["sweep"]:
+        return f"{value:g}".replace("-", "−")
+    return labels.value(key, value, settings).removesuffix(" start")
+
+
+def _entry(row: dict[str, Any], digits: int) -> str:
+    if np.isnan(row["value"]):
+        return "–"
+    beside = [row["paper"]] if "paper" in row else [row["low"], row["high"]]
+    value, *others = (f"{number:.{digits}f}".replace("-", "−") for number in [row["value"], *beside])
+    return value if np.isnan(beside).any() else f"{value} ({', '.join(others)})"

@@ -1,0 +1,1 @@
+"""Monte-Carlo studies: config → trials → estimates and bounds → scores → summaries."""

@@ -1,0 +1,26 @@
+"""CSV files in which text stays text, for pandas and for spreadsheets alike."""
+
+import re
+from pathlib import Path
+
+import pandas as pd
+
+# A spreadsheet runs a cell that starts like a formula, unless an apostrophe leads it.
+_FORMULA = re.compile(r"^(?=[=+\-@\t\r'])(?!-?\d+\.?\d*(e[-+]?\d+)?$)")
+_TEXT = ("status", "message", "metric", "note")
+
+
+def write(path: str | Path, frame: pd.DataFrame, digits: int) -> None:
+    guarded = frame.replace(_FORMULA, "'", regex=True)
+    guarded.to_csv(path, index=False, float_format=f"%.{digits}g", lineterminator="\n")
+
+
+def read(path: str | Path, keys: list[str]) -> pd.DataFrame:
+    """The study's `keys` are text, even if they say NA or 1.0."""
+    frame = pd.read_csv(path, dtype=str, keep_default_na=False)
+    for name in frame:
+        if name in (*keys, *_TEXT):
+            frame[name] = frame[name].str.removeprefix("'")
+        else:
+            frame[name] = frame[name].replace("", "nan").astype(float)
+    return frame

@@ -1,0 +1,21 @@
+"""The methods of `pp.solve`, without its error bars: a study judges by the truth."""
+
+from dataclasses import replace
+from typing import Any
+
+from phasepursuit._solvers import dispatch
+from phasepursuit._studies.estimates import Estimator, Outcome
+from phasepursuit._studies.trials import Trial
+
+
+def prepare(settings: dict[str, Any]) -> Estimator:
+    method, backend = settings["method"], settings["backend"]
+
+    def estimate(trial: Trial, options: dict[str, Any]) -> Outcome:
+        _, found = dispatch.run(trial.A, trial.y, method, backend, trial.real, trial.seed, options)
+        outcome = Outcome(found.x, found.status, len(found.costs), found.message)
+        if found.coefficients is None:
+            return outcome
+        return replace(outcome, coefficients=found.coefficients)
+
+    return estimate

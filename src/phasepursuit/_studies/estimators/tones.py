@@ -1,0 +1,20 @@
+"""`pp.harmonics`, told the number of tones."""
+
+import warnings
+from typing import Any
+
+from phasepursuit._ambiguity import TrustWarning
+from phasepursuit._studies.estimates import Estimator, Outcome
+from phasepursuit._studies.trials import Trial
+from phasepursuit._tones.harmonics import harmonics
+
+
+def prepare(settings: dict[str, Any]) -> Estimator:
+    def estimate(trial: Trial, options: dict[str, Any]) -> Outcome:
+        with warnings.catch_warnings(action="ignore", category=TrustWarning):
+            tones = harmonics(trial.A, trial.y, trial.tones, seed=trial.seed)
+        status = "converged" if tones.converged else "max-iter"
+        message = " ".join(tones.warnings)
+        return Outcome(tones.x, status, message=message, frequencies=tones.frequencies)
+
+    return estimate

@@ -1,0 +1,49 @@
+"""`extends`: a study takes from another whatever it does not say itself."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from phasepursuit._checks import suggest
+from phasepursuit._studies.reading import ConfigError, at, read_yaml
+from phasepursuit._studies.schema import NOISES, SIZES
+
+
+def read_study(path: Path, named: dict[str, Path], heirs: tuple[Path, ...] = ()) -> dict[str, Any]:
+    """The keys of a study, its parents' included. `named` holds the project's own files."""
+    data = read_yaml(path)
+    if "extends" not in data:
+        return data
+    parent = str(data.pop("extends"))
+    with at("extends"):
+        source = named.get(parent, path.parent / parent).resolve()
+        if not source.is_file():
+            raise ConfigError(f"{parent!r} is neither a study nor a file. {suggest(parent, named)}")
+        if source in heirs:
+            raise ConfigError(f"{parent!r} extends itself, by way of this file.")
+        with at(parent):
+            inherited = read_study(source, named, (*heirs, source))
+        if source.parent != path.resolve().parent and parent not in named:
+            folder = os.path.relpath(source.parent, path.parent)
+            raise ConfigError(f"{parent!r} must be beside this file, not in {folder}.")
+    return _without(inherited, _mentioned(data)) | data
+
+
+def _mentioned(data: dict[str, Any]) -> set[str]:
+    """The keys that `data` settles, in any of the ways that it can."""
+    keys = {*data, *_keys(data.get("sweep")), *_keys(data.get("cases")), "outputs"}
+    for rivals in (SIZES, NOISES):
+        if keys.intersection(rivals):
+            keys.update(rivals)
+    return keys
+
+
+def _without(data: dict[str, Any], keys: set[str]) -> dict[str, Any]:
+    kept = {key: value for key, value in data.items() if key not in keys}
+    for part in kept.keys() & {"sweep", "cases"}:
+        kept[part] = {key: kept[part][key] for key in _keys(kept[part]) if key not in keys}
+    return kept
+
+
+def _keys(mapping: Any) -> list[str]:
+    return list(mapping) if isinstance(mapping, dict) else []  # the schema refuses the rest

@@ -1,0 +1,50 @@
+"""What every workflow script needs: its settings, its log, and a record on what it writes."""
+
+import sys
+import traceback
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager, redirect_stderr, redirect_stdout
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from phasepursuit._studies import artifacts
+
+
+@dataclass(frozen=True)
+class Job:
+    recipe: dict[str, Any]
+    inputs: dict[str, str]  # checksums by path
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return self.recipe["settings"]
+
+    def write_arrays(self, path: str, arrays: Mapping[str, Any]) -> None:
+        artifacts.write_arrays(path, arrays, self._record(path))
+
+    def writing(self, path: str) -> AbstractContextManager[Path]:
+        return artifacts.recorded_file(path, self._record(path))
+
+    def write_text(self, path: str, text: str) -> None:
+        with self.writing(path) as temporary:
+            temporary.write_text(text, encoding="utf-8", newline="\n")
+
+    def _record(self, path: str) -> artifacts.Record:
+        return {"path": str(path), **self.recipe, "inputs": self.inputs}
+
+
+@contextmanager
+def running(snakemake: Any) -> Iterator[Job]:
+    """The job of a script, with its output and any traceback sent to the rule's log."""
+    log = Path(snakemake.log[0]).open("w", encoding="utf-8", errors="backslashreplace")  # noqa: SIM115
+    with log, redirect_stdout(log), redirect_stderr(log):
+        try:
+            for path in snakemake.input:
+                if Path(path).suffix == ".csv":  # arrays are checked as they are read
+                    artifacts.read_record(path)
+            paths = [str(path) for path in snakemake.input if not path.startswith(".snakemake")]
+            yield Job(snakemake.params.recipe, {it: artifacts.file_checksum(it) for it in paths})
+        except Exception:
+            traceback.print_exc()
+            sys.exit(1)

@@ -1,0 +1,73 @@
+"""Find the studies, and check all of each before any job starts."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from phasepursuit._studies import runs, settings, views
+from phasepursuit._studies.inheritance import read_study
+from phasepursuit._studies.names import slug
+from phasepursuit._studies.reading import ConfigError, at, validated
+from phasepursuit._studies.schema import Config, Study
+
+
+@dataclass(frozen=True)
+class Loaded:
+    name: str
+    group: str  # "paper", "extra" or "own"
+    file: Study  # as written, before the config has its say
+    seed: list[Any]
+    batches: list[range]
+    series: list[views.Series]
+    views: dict[str, views.View]  # by path under figures/, without a suffix
+    note: str  # how this run departs from the study as written
+
+
+def load_all(config: Config, folder: Path) -> list[Loaded]:
+    """The studies under the project's config folder, and then the user's own."""
+    runs.check_solver(config)
+    found = [(it, path) for it in ("paper", "extra") for path in sorted(folder.glob(f"{it}/*.yaml"))]
+    named = {path.stem: path for _, path in found} | {"setup": folder / "setup.yaml"}
+    found += [("own", Path(path).expanduser()) for path in config.study or []]
+    studies: list[Loaded] = []
+    for group, path in found:
+        with at(path if group == "own" else path.relative_to(folder.parent)):
+            study = _load(path, group, named, config)
+            for other in studies:
+                if other.name == study.name:
+                    raise ConfigError(f"another study is named {study.name!r}; rename this file.")
+                for output in other.views.keys() & study.views.keys():
+                    raise ConfigError(f"outputs: study {other.name} also makes figures/{output}.")
+        studies.append(study)
+    return studies
+
+
+def _load(path: Path, group: str, named: dict[str, Path], config: Config) -> Loaded:
+    name, study = slug(path.stem), validated(Study, read_study(path, named))
+    trials, size = config.trials or study.trials, config.batch_size or study.batch_size
+    cases = settings.expand(study, path.parent, min(size, trials))
+    series = views.every_series(cases, runs.expand(study, cases, path.parent, config))
+    prefix = "" if group == "paper" else "extra/"
+    return Loaded(
+        name=name,
+        group=group,
+        file=study,
+        seed=[config.seed, name if study.seed is None else study.seed],
+        batches=[range(start, min(start + size, trials)) for start in range(0, trials, size)],
+        series=series,
+        views={prefix + key: view for key, view in views.expand(name, study, series).items()},
+        note=_note(study, config),
+    )
+
+
+def _note(study: Study, config: Config) -> str:
+    notes = []
+    if config.trials and config.trials < study.trials:
+        notes.append(f"QUICK LOOK: {config.trials} of {study.trials} trials")
+    elif config.trials and config.trials > study.trials:
+        notes.append(f"{config.trials} trials, not {study.trials}")
+    if config.seed:
+        notes.append(f"seed {config.seed}")
+    if config.backend != "native":
+        notes.append(f"{config.backend} back end")
+    return "; ".join(notes)

@@ -1,0 +1,34 @@
+"""How a study's values are written in file names and in the columns of a CSV."""
+
+import hashlib
+import json
+import re
+from typing import Any
+
+BOUND = "crb"  # stands in the `method` column for the Cramér-Rao bound
+
+
+def cell(value: Any) -> str:
+    """A setting's value as text, the same whether it was typed as 2 or as 2.0."""
+    if isinstance(value, list):
+        return f"[{', '.join(map(cell, value))}]"
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    return value if isinstance(value, str) else json.dumps(value)
+
+
+def slug(text: str) -> str:
+    """A name that is safe in any file system and shell. Different texts get different names."""
+    plain = "-".join(re.findall("[a-z0-9]+", text.lower()))[:40].strip("-")
+    if plain == text and text:
+        return text
+    return f"{plain}-{hashlib.sha256(text.encode()).hexdigest()[:8]}".lstrip("-")
+
+
+def matches(columns: dict[str, str], where: dict[str, list[str]]) -> bool:
+    """Whether a series passes a filter. One without a start stands beside every start."""
+    return all(
+        columns[key] in wanted or (key == "init" and not columns[key])
+        for key, wanted in where.items()
+        if key in columns
+    )

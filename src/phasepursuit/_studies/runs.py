@@ -1,0 +1,149 @@
+"""Expand a study's methods into runs, one for each start, and refuse impossible ones."""
+
+import json
+import os
+import symtable
+from dataclasses import dataclass
+from pathlib import Path
+from tokenize import open as open_source
+from typing import Any
+
+from phasepursuit._checks import suggest
+from phasepursuit._solvers import dispatch, registry
+from phasepursuit._solvers.options import check_options
+from phasepursuit._studies import estimates
+from phasepursuit._studies.names import BOUND, slug
+from phasepursuit._studies.reading import ConfigError, at
+from phasepursuit._studies.schema import Config, Method, Setting, Study
+from phasepursuit._studies.settings import Case
+
+BUILT_IN = (*registry.METHODS, "harmonics")
+
+
+@dataclass(frozen=True)
+class Run:
+    name: str  # its folder
+    columns: dict[str, str]  # its start and its method, as the study calls it
+    settings: dict[str, Any]  # as `estimates.solve_batch` takes them
+
+
+def expand(study: Study, cases: list[Case], folder: Path, config: Config) -> list[Run]:
+    for name in study.options:
+        if name not in BUILT_IN:
+            raise ConfigError(f"options.{name}: unknown method. {suggest(name, BUILT_IN)}")
+    swept = {key: values for key, values in study.sweep.items() if key not in Setting.model_fields}
+    runs = []
+    for key, method in study.methods.items():
+        with at("methods", key):
+            settings = _settings(key, method, study, folder, config)
+            for init in method.init or [None]:
+                run = Run(
+                    name=slug(key) + (f"_{init}" if init else ""),
+                    columns={"init": init or "", "method": key},
+                    settings=settings | {"init": init, "swept": swept},
+                )
+                for case in cases:
+                    _check(run.settings, case)
+                runs.append(run)
+    return runs
+
+
+def check_solver(config: Config) -> None:
+    """Try the convex solver, so that a missing package or licence stops the build at once."""
+    if config.backend == "cvxpy" or config.solver:
+        with at("solver" if config.solver else "backend"):
+            options = {"solver": config.solver}
+            dispatch.run([[1, 0], [1, 1]], [1, 4], "phaselift", config.backend, False, 0, options)
+
+
+def _settings(
+    key: str, method: Method, study: Study, folder: Path, config: Config
+) -> dict[str, Any]:
+    if key == BOUND or not key.strip():
+        raise ConfigError("this name is taken by the bound, or blank; choose another.")
+    if method.init and len(set(method.init)) < len(method.init):
+        raise ConfigError("init: a start is repeated.")
+    if method.grid and method.grid.low >= method.grid.high:
+        raise ConfigError("grid: low must be below high.")
+    for option in method.options.keys() & {"x0", "dictionary"}:
+        raise ConfigError(f"options.{option}: use the keys `init` and `grid`, beside `options`.")
+    try:
+        json.dumps(method.options, allow_nan=False)
+    except (TypeError, ValueError):
+        raise ConfigError("options: values must be finite numbers, text or lists.") from None
+    common = {"grid": method.grid and method.grid.model_dump()}
+    if method.function is not None:
+        if method.method is not None:
+            raise ConfigError("give either `method` or `function`, not both.")
+        with at("function"):
+            file, name = _find_function(method.function, folder)
+        return common | {"estimator": "custom", "file": file, "function": name} | {
+            "options": method.options
+        }
+    name = method.method or key
+    if name not in BUILT_IN:
+        raise ConfigError(f"{name!r} is not built in, nor has a `function`. {suggest(name, BUILT_IN)}")
+    options = study.options.get(name, {}) | method.options
+    if name == "harmonics":
+        return common | {"estimator": "tones", "options": options}
+    backend = config.backend if registry.METHODS[name].cvxpy else "native"
+    if backend == "cvxpy" and config.solver:
+        options["solver"] = config.solver
+    return common | {"estimator": "library", "method": name, "backend": backend, "options": options}
+
+
+def _find_function(text: str, folder: Path) -> tuple[str, str]:
+    """Check the user's file without running it."""
+    file, _, name = text.rpartition(":")
+    if not file.endswith(".py") or not name.isidentifier():
+        raise ConfigError(f"write it as file.py:name, not {text!r}.")
+    path = folder / file
+    if not path.is_file():
+        raise ConfigError(f"there is no file {path}. Paths are relative to the study.")
+    try:
+        with open_source(path) as source:
+            symbols = symtable.symtable(source.read(), str(path), "exec").get_symbols()
+    except SyntaxError as error:
+        raise ConfigError(f"{file}, line {error.lineno}: {error.msg}.") from None
+    defined = [it.get_name() for it in symbols if it.is_assigned() or it.is_imported()]
+    if name not in defined:
+        raise ConfigError(f"{file} does not define {name!r}. {suggest(name, defined)}")
+    return os.path.relpath(path), name
+
+
+def _check(settings: dict[str, Any], case: Case) -> None:
+    for index, point in enumerate(case.points):
+        variables = {"sigma": 1.0} | ({"half_step": 1.0} if point["bits"] else {})
+        variables |= {key: values[index] for key, values in settings["swept"].items()}
+        for option, value in settings["options"].items():
+            if estimates.is_variable(value) and value[1:] not in variables:
+                known = suggest(value, [f"${name}" for name in variables])
+                raise ConfigError(f"options.{option}: {value} has no value here. {known}")
+        options = estimates.fill(settings["options"], variables)
+        if settings["estimator"] == "library":
+            _check_library(settings, point, options)
+        elif settings["estimator"] == "tones":
+            if options or settings["init"] or settings["grid"]:
+                raise ConfigError("harmonics takes no options, init or grid.")
+            if point["signal"] != "tones" or point["real"]:
+                raise ConfigError("harmonics needs a signal of complex tones.")
+
+
+def _check_library(
+    settings: dict[str, Any], point: dict[str, Any], options: dict[str, Any]
+) -> None:
+    method, backend = settings["method"], settings["backend"]
+    known = registry.option_names(method)
+    if settings["init"] and "x0" not in known:
+        raise ConfigError(f"init: {method} takes no start.")
+    if bool(settings["grid"]) != ("dictionary" in known):
+        raise ConfigError(f"grid: {method} {'takes none' if settings['grid'] else 'needs one'}.")
+    placeholder = {"dictionary": [[1]]} if settings["grid"] else {}
+    check_options(method, backend, point["real"], placeholder)
+    for option, value in options.items():
+        with at("options", option):
+            check_options(method, backend, point["real"], placeholder | {option: value})
+    shape = point["measurements"], point["length"]
+    registry.check_size(method, backend, shape)
+    if settings["init"] == "phaselift":
+        registry.check_size("phaselift", "native", shape)

@@ -1,0 +1,108 @@
+"""What a study file and the workflow's config may say. docs/studies.md explains each key."""
+
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+T = TypeVar("T")
+
+Count = Annotated[int, Field(ge=1)]
+OneOrMore = Annotated[
+    list[T],
+    Field(min_length=1),
+    BeforeValidator(lambda value: value if isinstance(value, list) else [value]),
+]
+Init = Literal["spectral", "optimal-spectral", "random", "phaselift"]
+Metric = Literal["mse", "amplitude", "phase", "frequency", "outage", "found", "iterations"]
+Where = dict[str, list[Any] | Any]
+
+# Keys that say the same thing in different ways. A setting has one of each group.
+SIZES, NOISES = ("measurements", "oversampling"), ("snr_db", "sigma", "bits")
+
+
+class Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, frozen=True)
+
+
+class Config(Strict):
+    """config/config.yaml, and what `--config` changes."""
+
+    study: OneOrMore[str] | None = None
+    trials: Count | None = None
+    batch_size: Count | None = None
+    seed: Annotated[int, Field(ge=0)] = 0
+    backend: Literal["native", "cvxpy"] = "native"
+    solver: str | None = None
+
+
+class Setting(Strict):
+    """All that is needed to draw a trial."""
+
+    signal: str | None = None
+    frequencies: OneOrMore[Annotated[float, Field(ge=-1, le=1)]] | None = None
+    amplitudes: OneOrMore[Annotated[float, Field(gt=0)]] | None = None
+    real: bool = False
+    length: Count | None = None
+    design: str = "gaussian"
+    measurements: Count | None = None
+    oversampling: Annotated[float, Field(gt=0)] | None = None
+    snr_db: Annotated[float, Field(ge=-300, le=300)] | None = None
+    sigma: Annotated[float, Field(ge=0)] | None = None
+    bits: Annotated[int, Field(ge=1, le=52)] | None = None
+    fixed: list[Literal["signal", "design"]] = []
+
+
+class Grid(Strict):
+    """Evenly spaced frequencies, in units of π."""
+
+    low: Annotated[float, Field(ge=-1, le=1)]
+    high: Annotated[float, Field(ge=-1, le=1)]
+    count: Annotated[int, Field(ge=2)]
+
+
+class Method(Strict):
+    method: str | None = None
+    function: str | None = None
+    label: str | None = None
+    init: OneOrMore[Init] | None = None
+    grid: Grid | None = None
+    options: dict[str, Any] = {}
+
+
+class Panel(Strict):
+    metric: Metric
+    where: Where = {}
+
+
+class Published(Strict):
+    """The values that a paper printed in one row of a table, by method."""
+
+    where: Where
+    values: dict[str, float]
+
+
+class Output(Strict):
+    kind: Literal["curves", "histogram", "spectra", "table"]
+    caption: str = ""
+    show: OneOrMore[
+        Annotated[
+            Panel, BeforeValidator(lambda it: {"metric": it} if isinstance(it, str) else it)
+        ]
+    ] = [Panel(metric="mse")]
+    where: Where = {}
+    outages: Literal["keep", "remove"] = "keep"
+    average: Literal["mean", "median"] = "mean"
+    published: list[Published] = []
+
+
+class Study(Setting):
+    trials: Count
+    seed: int | str | None = None
+    batch_size: Count = 100
+    outage_db: float = 0.0
+    found_within: Annotated[float, Field(gt=0)] = 0.02
+    sweep: Annotated[dict[str, OneOrMore[Any]], Field(max_length=1)] = {}
+    cases: dict[str, OneOrMore[Any]] = {}
+    options: dict[str, dict[str, Any]] = {}
+    methods: dict[str, Annotated[Method, BeforeValidator(lambda it: {} if it is None else it)]] = {}
+    outputs: dict[str, Output] = {}

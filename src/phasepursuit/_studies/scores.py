@@ -1,0 +1,95 @@
+"""Judge every estimate against the truth: one row for each method, point and trial.
+
+A failed trial is an outage, and has the errors of the estimate zero, so means keep it too.
+"""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.optimize import linear_sum_assignment
+
+from phasepursuit._studies.artifacts import Arrays, read_arrays
+from phasepursuit._studies.names import BOUND
+from phasepursuit.model.errors import amplitude_error, phase_error, squared_error, wrap
+
+FAILURES = ("diverged", "infeasible", "failed")
+ERRORS = ("mse", "amplitude", "phase", "frequency")
+DIGITS = 12
+
+
+def score(settings: dict[str, Any]) -> pd.DataFrame:
+    """Each of the `series` has its `columns`, and its `files`: trials and results, by batch."""
+    read_trials = cache(lambda path: _truth(read_arrays(path)[0]))
+    frames = []
+    for series in settings["series"]:
+        batches = []
+        for trials, results in series["files"]:
+            arrays = read_arrays(results)[0]
+            if series["columns"]["method"] == BOUND:
+                columns = {name: arrays[name] for name in ("point", "trial", *ERRORS)}
+            else:
+                columns = _score_batch(read_trials(trials), arrays, settings)
+            batches.append(pd.DataFrame(series["columns"] | columns))
+        frames.append(pd.concat(batches).sort_values(["point", "trial"]))
+    scores = pd.concat(frames, ignore_index=True)
+    for key, values in settings["sweep"].items():
+        scores[key] = np.array(values, dtype=float)[scores["point"]]
+    order = [*settings["keys"], *settings["sweep"], "trial", "status", "iterations", *ERRORS]
+    return scores.reindex(columns=[*order, "outage", "found", "message"])
+
+
+def _truth(batch: Arrays) -> Arrays:
+    return {name: batch[name] for name in ("x", "length", "frequencies")}
+
+
+def _score_batch(truth: Arrays, estimates: Arrays, settings: dict[str, Any]) -> dict[str, Any]:
+    rows = []
+    for row, length in enumerate(truth["length"]):
+        x, estimate = truth["x"][row, :length], estimates["x"][row, :length]
+        failed = estimates["status"][row] in FAILURES or not np.isfinite(estimate).all()
+        if failed:
+            estimate = np.zeros(length)
+        with np.errstate(over="ignore"):
+            errors = [error(estimate, x) for error in (squared_error, amplitude_error, phase_error)]
+        outage = failed or not errors[0] <= 10 ** (settings["outage_db"] / 10)
+        misses = _frequency_errors(truth["frequencies"], estimates, row, failed)
+        found = np.abs(misses).max() <= np.pi * settings["found_within"] * (1 + 1e-9)
+        rows.append([*errors, misses @ misses, outage, np.nan if np.isnan(misses[0]) else found])
+    scores = dict(zip([*ERRORS, "outage", "found"], np.array(rows, dtype=float).T, strict=True))
+    iterations = np.where(estimates["iterations"] < 0, np.nan, estimates["iterations"])
+    kept = {name: estimates[name] for name in ("point", "trial", "status", "message")}
+    return kept | scores | {"iterations": iterations}
+
+
+def _frequency_errors(truth: NDArray, estimates: Arrays, row: int, failed: bool) -> NDArray:
+    """The error of each tone, or NaN if the method gives no frequencies.
+
+    A tone that is left without an estimate has the error of a blind guess, π/√3.
+    """
+    grid, coefficients = estimates["grid"], estimates["coefficients"][row]
+    found = estimates["frequencies"][row]
+    if not truth.size or not (found.size or coefficients.size == grid.size > 0 or failed):
+        return np.array([np.nan])
+    errors = np.full(truth.size, np.pi / np.sqrt(3))
+    if not failed:
+        found = found[np.isfinite(found)] if found.size else peaks(grid, coefficients, truth.size)
+        differences = wrap(found - truth[:, None])
+        tones, partners = linear_sum_assignment(differences**2)
+        errors[tones] = differences[tones, partners]
+    return errors
+
+
+def peaks(grid: NDArray, coefficients: NDArray, count: int) -> NDArray:
+    """The frequencies of the tallest peaks of |c|, each the centroid of three atoms.
+
+    A tone between two atoms is shared by both, so the centroid reads it off the grid.
+    """
+    heights = np.pad(np.abs(coefficients), 1)
+    before, here, after = heights[:-2], heights[1:-1], heights[2:]
+    tops = np.flatnonzero((here > before) & (here >= after))
+    mass = (before + here + after)[tops]
+    centroids = grid[tops] + (grid[1] - grid[0]) * (after - before)[tops] / mass
+    return centroids[np.argsort(-mass, kind="stable")[:count]]

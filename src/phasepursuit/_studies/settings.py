@@ -1,0 +1,157 @@
+"""Expand a study's cases and sweep into complete settings, and refuse impossible ones."""
+
+import math
+import os
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from phasepursuit._checks import suggest
+from phasepursuit._studies import generate
+from phasepursuit._studies.artifacts import file_checksum
+from phasepursuit._studies.names import cell, slug
+from phasepursuit._studies.reading import ConfigError, at, validated
+from phasepursuit._studies.schema import NOISES, SIZES, Setting, Study
+
+# Columns of the scores and summaries, which a swept option may not shadow.
+_TAKEN = {"init", "method", "metric", "trial", "trials", "status", "message", "value", "low"}
+_TAKEN |= {"high", "paper", "note", "mse", "amplitude", "phase", "frequency", "outage", "found"}
+_TAKEN |= {"iterations", "failures", "outages", "half_step"}
+
+_MAX_BATCH_ENTRIES = 2**27  # 2 GiB of designs
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str  # its folder
+    columns: dict[str, str]  # what sets it apart from the study's other cases
+    points: list[dict[str, Any]]  # a complete setting for each swept value
+
+
+def expand(study: Study, folder: Path, batch_size: int) -> list[Case]:
+    """Every combination of the study's `cases`. Files are found relative to `folder`."""
+    _check_axes(study)
+    common = study.model_dump(include=set(Setting.model_fields))
+    swept = [{key: value} for key, values in study.sweep.items() for value in values] or [{}]
+    cases = []
+    for values in product(*study.cases.values()):
+        chosen = dict(zip(study.cases, values, strict=True))
+        points = [_complete(common | chosen | point, folder) for point in swept]
+        _check_memory(points, batch_size)
+        columns = {key: cell(value) for key, value in chosen.items()}
+        words = [text if key == "design" else f"{key}-{text}" for key, text in columns.items()]
+        cases.append(Case(slug("-".join(words) or "all"), columns, points))
+    return cases
+
+
+def _check_axes(study: Study) -> None:
+    for axis, listed in (("cases", study.cases), ("sweep", study.sweep)):
+        for key, values in listed.items():
+            with at(axis, key):
+                if key in study.model_fields_set or (axis == "sweep" and key in study.cases):
+                    raise ConfigError("this key is also given elsewhere in the study; keep one.")
+                if len({cell(value) for value in values}) < len(values):
+                    raise ConfigError("a value is repeated.")
+                if axis == "sweep" and not all(_is_number(value) for value in values):
+                    raise ConfigError(f"swept values must be numbers, not {values}. See `cases`.")
+            with at(axis):
+                if axis == "cases" or key in Setting.model_fields:
+                    for value in values:
+                        validated(Setting, {key: value})
+                else:
+                    _check_swept_option(study, key)
+
+
+def _is_number(value: Any) -> bool:
+    return type(value) in (int, float) and math.isfinite(value)
+
+
+def _check_swept_option(study: Study, key: str) -> None:
+    options = [*study.options.values(), *(method.options for method in study.methods.values())]
+    if key in _TAKEN or not key.isidentifier():
+        raise ConfigError(f"{key}: this name is taken, or is not one word; choose another.")
+    if not any(f"${key}" in each.values() for each in options):
+        settings = suggest(key, ["length", *SIZES, *NOISES])
+        raise ConfigError(f"{key}: not a setting, and no method has an option ${key}. {settings}")
+
+
+def _complete(values: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """The setting with its sizes worked out and its files checked, as `generate` takes it."""
+    known = {key: value for key, value in values.items() if key in Setting.model_fields}
+    setting = validated(Setting, known).model_dump()
+    noises = [key for key in NOISES if setting[key] is not None]
+    if len(noises) != 1:
+        raise ConfigError(f"{', '.join(noises or NOISES)}: give exactly one of {', '.join(NOISES)}.")
+    setting["signal"] = setting["signal"] or ("tones" if setting["frequencies"] else "random")
+    setting["files"] = {}
+    for key, built_in, sizes in (
+        ("design", generate.DESIGNS, ("measurements", "length")),
+        ("signal", generate.SIGNALS, ("length",)),
+    ):
+        if setting[key] not in built_in:
+            with at(key):
+                _adopt_file(setting, key, built_in, sizes, folder)
+    _settle_sizes(setting)
+    _settle_tones(setting)
+    return setting
+
+
+def _adopt_file(
+    setting: dict[str, Any], key: str, built_in: Any, sizes: tuple[str, ...], folder: Path
+) -> None:
+    path = folder / setting[key]
+    file = path if path.is_file() else Path(str(path).rpartition(":")[0])  # file.mat:variable
+    if not file.is_file():
+        raise ConfigError(
+            f"{setting[key]!r} is not built in, and there is no such file beside the study. "
+            + suggest(setting[key], built_in)
+        )
+    setting["files"][key] = {"path": os.path.relpath(path), "sha256": file_checksum(file)}
+    values = generate.from_file(key, str(path))
+    if key == "signal" and setting["real"] and values.imag.any():
+        raise ConfigError("the signal has imaginary parts, but the study says real: true.")
+    for size, found in zip(sizes, values.shape, strict=True):
+        if setting[size] not in (None, found):
+            raise ConfigError(f"the file has {size} {found}, but the study says {setting[size]}.")
+        setting[size] = found
+
+
+def _settle_sizes(setting: dict[str, Any]) -> None:
+    length, rows, ratio = setting["length"], setting["measurements"], setting.pop("oversampling")
+    key = "oversampling" if ratio else "measurements"
+    if length is None:
+        raise ConfigError("length: this key is required.")
+    if (rows is None) == (ratio is None):
+        raise ConfigError(f"{key}: give exactly one of {', '.join(SIZES)}, or a design file.")
+    if rows is None:
+        rows = setting["measurements"] = round(ratio * length)
+        if abs(rows - ratio * length) > 1e-6 or not rows:
+            raise ConfigError(f"{key}: {ratio:g} times length {length} is not a whole number.")
+    if setting["design"] == "masked-fourier" and rows % length:
+        raise ConfigError(f"{key}: masked-fourier needs a multiple of {length} rows, not {rows}.")
+
+
+def _settle_tones(setting: dict[str, Any]) -> None:
+    frequencies, amplitudes = setting["frequencies"], setting["amplitudes"]
+    if setting["signal"] != "tones":
+        setting.update(frequencies=None, amplitudes=None)
+    elif not frequencies:
+        raise ConfigError("frequencies: signal 'tones' needs them, in units of π.")
+    elif len({frequency % 2 for frequency in frequencies}) < len(frequencies):
+        raise ConfigError("frequencies: two tones coincide.")
+    elif amplitudes is None:
+        setting["amplitudes"] = [1.0] * len(frequencies)
+    elif len(amplitudes) != len(frequencies):
+        raise ConfigError(f"amplitudes: give one for each of the {len(frequencies)} frequencies.")
+
+
+def _check_memory(points: list[dict[str, Any]], batch_size: int) -> None:
+    shapes = {(point["measurements"], point["length"]) for point in points}
+    rows, columns = map(max, zip(*shapes, strict=True))
+    drawn = batch_size if generate.is_redrawn(points[0], "design") else 1
+    if len(shapes) * drawn * rows * columns > _MAX_BATCH_ENTRIES:
+        raise ConfigError(
+            f"batch_size: {batch_size} trials with a design of {rows}×{columns} take over 2 GiB; "
+            "lower it, or the measurements and length."
+        )

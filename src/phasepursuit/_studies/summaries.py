@@ -1,0 +1,110 @@
+"""From scores to the numbers of one figure or table: all that its plot may draw."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from phasepursuit._studies import intervals
+from phasepursuit._studies.artifacts import read_arrays
+from phasepursuit._studies.names import matches
+from phasepursuit._studies.scores import ERRORS, FAILURES
+
+DIGITS = 7
+
+Rows = Iterator[dict[str, Any]]
+
+
+def summarise(scores: pd.DataFrame, settings: dict[str, Any]) -> pd.DataFrame:
+    kinds = {"curves": _curves, "table": _table, "histogram": _histogram, "spectra": _spectra}
+    summary = pd.DataFrame(kinds[settings["kind"]](scores, settings))
+    return summary.assign(note=settings["note"]) if settings["note"] else summary
+
+
+def _groups(scores: pd.DataFrame, keys: list[str]) -> Iterator[tuple[dict, pd.DataFrame]]:
+    for values, group in scores.groupby(keys, sort=False):
+        yield dict(zip(keys, values, strict=True)), group
+
+
+def _average(group: pd.DataFrame, metric: str, settings: dict[str, Any]) -> dict[str, float]:
+    if settings["outages"] == "remove" and metric != "outage":
+        group = group[group["outage"] != 1]
+    values = group[metric].dropna().to_numpy()
+    if metric in ("outage", "found"):
+        return intervals.percentage(values)._asdict()
+    if settings["average"] == "median":
+        return intervals.median(intervals.decibels(values) if metric in ERRORS else values)._asdict()
+    return (intervals.mean_in_decibels if metric in ERRORS else intervals.mean)(values)._asdict()
+
+
+def _curves(scores: pd.DataFrame, settings: dict[str, Any]) -> Rows:
+    for columns, group in _groups(scores, [*settings["keys"], *settings["sweep"]]):
+        panels = [panel for panel in settings["panels"] if matches(columns, panel["where"])]
+        for metric in dict.fromkeys(panel["metric"] for panel in panels):
+            if group[metric].notna().any():
+                yield columns | {
+                    "metric": metric,
+                    **_average(group, metric, settings),
+                    "trials": len(group),
+                    "outages": int(group["outage"].sum()),
+                    "failures": int(group["status"].isin(FAILURES).sum()),
+                }
+
+
+def _table(scores: pd.DataFrame, settings: dict[str, Any]) -> Rows:
+    """A row of the table is a case, a start and a swept value. What has no start joins each."""
+    metric = settings["panels"][0]["metric"]
+    cases = [key for key in settings["keys"] if key not in ("init", "method")]
+    starts = [init for init in scores["init"].unique() if init] or [""]
+    for case, of_case in _groups(scores, cases) if cases else [({}, scores)]:
+        for init in starts:
+            members = of_case[of_case["init"].isin([init, ""])]
+            for columns, group in _groups(members, [*settings["sweep"], "method"]):
+                columns = case | {"init": init} | columns
+                printed = [it["value"] for it in settings["published"] if matches(columns, it["where"])]
+                paper = {"paper": printed[0] if printed else np.nan} if settings["published"] else {}
+                yield columns | _average(group, metric, settings) | paper
+
+
+def _histogram(scores: pd.DataFrame, settings: dict[str, Any]) -> Rows:
+    """Bins are 1 dB wide, or wider if 80 of those would not hold every trial."""
+    scores = scores.assign(error=intervals.decibels(scores["mse"].clip(1e-40, 1e40)))
+    width = max(1, np.ceil(np.ptp(scores["error"]) / 80))
+    ends = np.floor(scores["error"].agg(["min", "max"]) / width)
+    edges = width * np.arange(ends["min"], ends["max"] + 2)
+    for columns, group in _groups(scores, settings["keys"]):
+        outage = intervals.percentage(group["outage"].to_numpy()).value
+        for edge, count in zip(edges, np.histogram(group["error"], edges)[0], strict=False):
+            if count:
+                bin_ = {"from_db": edge, "to_db": edge + width}
+                yield columns | bin_ | {"count": count, "outage_percent": outage}
+
+
+def _spectra(scores: pd.DataFrame, settings: dict[str, Any]) -> Rows:
+    """The first trial's |c|, whichever way it came out, beside the success rate of all trials."""
+    rates = {
+        tuple(columns.values()): intervals.percentage(group["found"].dropna().to_numpy())
+        for columns, group in _groups(scores, settings["keys"])
+    }
+    truths = {}
+    for series in settings["series"]:
+        trials, estimates = (read_arrays(path)[0] for path in series["files"][0])
+        rate = rates[tuple(series["columns"].values())]
+        found = {"found_percent": rate.value, "found_low": rate.low, "found_high": rate.high}
+        heights = np.abs(estimates["coefficients"][0]).round(6)
+        if heights.size != estimates["grid"].size:
+            heights = np.full(estimates["grid"].size, np.nan)
+        for frequency, height in zip(estimates["grid"], heights, strict=True):
+            yield series["columns"] | _line(frequency, height) | found
+        truth = series["columns"] | {"init": "", "method": "truth"}
+        truths[tuple(truth.values())] = [
+            truth | _line(*tone)
+            for tone in zip(trials["frequencies"], trials["amplitudes"], strict=True)
+        ]
+    for lines in truths.values():
+        yield from lines
+
+
+def _line(frequency: float, magnitude: float) -> dict[str, float]:
+    return {"frequency_over_pi": round(frequency / np.pi, 9) + 0.0, "magnitude": magnitude}

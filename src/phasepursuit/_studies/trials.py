@@ -1,0 +1,55 @@
+"""A batch of trials as arrays with one row for each swept point and trial."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phasepursuit._studies.artifacts import Arrays
+
+
+@dataclass(frozen=True)
+class Trial:
+    """What an estimator may be told. The true signal is not here."""
+
+    point: int
+    number: int
+    A: NDArray
+    y: NDArray
+    real: bool
+    tones: int
+    sigma: float
+    half_step: float
+    random_start: NDArray
+    seed: int
+
+
+def trial_at(batch: Arrays, row: int) -> Trial:
+    rows, columns = batch["measurements"][row], batch["length"][row]
+    return Trial(
+        point=int(batch["point"][row]),
+        number=int(batch["trial"][row]),
+        A=batch["A"][batch["design"][row], :rows, :columns].copy(),
+        y=batch["y"][row, :rows].copy(),
+        real=bool(batch["real"]),
+        tones=batch["frequencies"].size,
+        sigma=float(batch["sigma"][row]),
+        half_step=float(batch["step"][row] / 2),
+        random_start=batch["random_start"][row, :columns].copy(),
+        seed=int(batch["seed"][row]),
+    )
+
+
+def each_trial(batch: Arrays) -> Iterator[Trial]:
+    return (trial_at(batch, row) for row in range(batch["trial"].size))
+
+
+def stack(arrays: Sequence[NDArray]) -> NDArray:
+    """Stack arrays. Where a sweep changes their size, NaN fills the ends of the smaller ones."""
+    shape = np.max([values.shape for values in arrays], axis=0)
+    kind = complex if any(np.iscomplexobj(values) for values in arrays) else float
+    stacked = np.full((len(arrays), *shape), np.nan, kind)
+    for row, values in zip(stacked, arrays, strict=True):
+        row[tuple(map(slice, values.shape))] = values
+    return stacked

@@ -1,0 +1,120 @@
+"""Work out what each figure or table of a study shows, and refuse what it cannot."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from phasepursuit._checks import suggest
+from phasepursuit._studies.names import BOUND, cell, matches, slug
+from phasepursuit._studies.reading import ConfigError, at
+from phasepursuit._studies.runs import Run
+from phasepursuit._studies.schema import Output, Study, Where
+from phasepursuit._studies.settings import Case
+
+_BOUNDED = {"mse", "amplitude", "phase", "frequency"}
+
+
+@dataclass(frozen=True)
+class Series:
+    """One run, or with None the bound, on the trials of one case."""
+
+    case: Case
+    run: Run | None
+
+    @property
+    def columns(self) -> dict[str, str]:
+        return self.case.columns | (self.run.columns if self.run else {"init": "", "method": BOUND})
+
+
+@dataclass(frozen=True)
+class View:
+    output: Output
+    series: list[Series]
+    panels: list[dict[str, Any]]  # a metric and a filter each
+    published: list[dict[str, Any]]
+
+
+def every_series(cases: list[Case], runs: list[Run]) -> list[Series]:
+    return [Series(case, run) for case in cases for run in [None, *runs]]
+
+
+def expand(name: str, study: Study, series: list[Series]) -> dict[str, View]:
+    views = {}
+    for key, output in (study.outputs or _default_outputs(name, study)).items():
+        with at("outputs", key):
+            if key != slug(key) or key == "all":
+                raise ConfigError("this names a file: use a-z, 0-9 and hyphens, and not 'all'.")
+            views[key] = _view(output, study, series)
+    return views
+
+
+def _default_outputs(name: str, study: Study) -> dict[str, Output]:
+    outputs = {f"{name}-table": Output(kind="table", caption="MSE in dB")}
+    if study.sweep or study.methods:
+        outputs[name] = Output(kind="curves" if study.sweep else "histogram")
+    return outputs
+
+
+def _view(output: Output, study: Study, series: list[Series]) -> View:
+    if output.kind != "table" and bool(study.sweep) != (output.kind == "curves"):
+        raise ConfigError("kind: a study with a sweep has curves; one without has the others.")
+    if output.kind != "curves" and len(output.show) > 1:
+        raise ConfigError("show: only curves take more than one.")
+    if output.kind in ("histogram", "spectra") and output.show[0].metric != "mse":
+        raise ConfigError(f"show: kind {output.kind!r} takes none.")
+    if output.published and output.kind != "table":
+        raise ConfigError("published: only a table takes published values.")
+    with at("where"):
+        where = _filter(output.where, series)
+    panels: list[dict[str, Any]] = []
+    used: list[Series] = []
+    for panel in output.show:
+        with at("show"):
+            own = where | _filter(panel.where, series)
+            shown = [it for it in series if matches(it.columns, own)]
+            shown = [it for it in shown if _can_show(it, output.kind, panel.metric)]
+            if not shown:
+                raise ConfigError(f"no method or bound here gives a {output.kind} of {panel.metric}.")
+        used += shown
+        # Methods are compared within a panel. Without any, the cases' bounds are.
+        apart = output.kind == "curves" and any(it.run for it in shown)
+        groups = [it.case.columns if apart else {} for it in shown]
+        for index, group in enumerate(groups):
+            if group not in groups[:index]:
+                narrowed = own | {key: [text] for key, text in group.items()}
+                panels.append({"metric": panel.metric, "where": narrowed})
+    with at("published"):
+        published = [
+            {"where": _filter(row.where | {"method": method}, series), "value": value}
+            for row in output.published
+            for method, value in row.values.items()
+        ]
+    return View(output, [it for it in series if it in used], panels, published)
+
+
+def _can_show(series: Series, kind: str, metric: str) -> bool:
+    run, point = series.run, series.case.points[0]
+    tones = point["signal"] == "tones" and not point["real"]
+    if run is None:
+        if kind in ("histogram", "spectra") or metric not in _BOUNDED:
+            return False
+        return metric == "mse" or (tones if metric == "frequency" else not point["real"])
+    if kind == "spectra":
+        return tones and bool(run.settings["grid"])
+    if metric in ("frequency", "found"):
+        return tones and bool(run.settings["grid"] or run.settings["estimator"] != "library")
+    return True
+
+
+def _filter(where: Where, series: list[Series]) -> dict[str, list[str]]:
+    """Each key with the texts that it admits."""
+    result = {}
+    for key, value in where.items():
+        if key not in series[0].columns:
+            raise ConfigError(f"{key}: cannot filter on this. {suggest(key, series[0].columns)}")
+        present = dict.fromkeys(it.columns[key] for it in series if it.columns[key])
+        several = isinstance(value, list) and cell(value) not in present
+        result[key] = [cell(each) for each in (value if several else [value])]
+        for text in result[key]:
+            if text not in present:
+                raise ConfigError(f"{key}: the study has no {text!r}. {suggest(text, present)}")
+    return result

@@ -1,0 +1,38 @@
+rule score:
+    """Judge each estimate that a figure or table needs against the truth."""
+    input:
+        PLAN.inputs(plan.SCORES),
+    output:
+        plan.SCORES,
+    log:
+        "results/logs/score/{study}/{selection}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        recipe=PLAN.recipe(plan.SCORES),
+    script:
+        "../scripts/score.py"
+
+
+rule aggregate:
+    """Reduce scores to the numbers of one figure or table, with 95% intervals."""
+    input:
+        PLAN.inputs(plan.SUMMARY),
+    output:
+        plan.SUMMARY,
+    log:
+        "results/logs/aggregate/{name}.log",
+    wildcard_constraints:
+        name=one_of(PLAN.names()),
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        recipe=PLAN.recipe(plan.SUMMARY),
+    script:
+        "../scripts/aggregate.py"

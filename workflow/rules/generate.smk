@@ -1,0 +1,17 @@
+rule generate:
+    """Draw a batch of trials: designs, signals and measurements."""
+    input:
+        workspace.memory_marker(),
+    output:
+        plan.TRIALS,
+    log:
+        "results/logs/generate/{study}/{case}/{batch}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        recipe=PLAN.recipe(plan.TRIALS),
+    script:
+        "../scripts/generate.py"

@@ -1,0 +1,53 @@
+rule figure:
+    """Draw a summary."""
+    input:
+        PLAN.inputs(plan.FIGURE),
+    output:
+        plan.FIGURE,
+        report(
+            "figures/{name}.png",
+            caption="../report/caption.rst",
+            category="Figures",
+            labels={"Figure": "{name}"},
+        ),
+    log:
+        "results/logs/figure/{name}.log",
+    wildcard_constraints:
+        name=one_of(PLAN.names(tables=False)),
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        recipe=PLAN.recipe(plan.FIGURE),
+    script:
+        "../scripts/figure.py"
+
+
+rule table:
+    """Set a summary as a table, in LaTeX, Markdown and HTML."""
+    input:
+        PLAN.inputs(plan.TABLE),
+    output:
+        tex=plan.TABLE,
+        md="figures/{name}.md",
+        html=report(
+            "figures/{name}.html",
+            caption="../report/caption.rst",
+            category="Tables",
+            labels={"Table": "{name}"},
+        ),
+    log:
+        "results/logs/table/{name}.log",
+    wildcard_constraints:
+        name=one_of(PLAN.names(tables=True)),
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        recipe=PLAN.recipe(plan.TABLE),
+    script:
+        "../scripts/table.py"

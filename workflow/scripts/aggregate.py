@@ -1,0 +1,6 @@
+from phasepursuit._studies import csv_files, summaries
+from phasepursuit._studies.job import running
+
+with running(snakemake) as job, job.writing(snakemake.output[0]) as path:
+    scores = csv_files.read(snakemake.input[0], job.settings["keys"])
+    csv_files.write(path, summaries.summarise(scores, job.settings), summaries.DIGITS)

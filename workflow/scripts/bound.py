@@ -1,0 +1,7 @@
+from phasepursuit._studies.artifacts import read_arrays
+from phasepursuit._studies.crb import bound_batch
+from phasepursuit._studies.job import running
+
+with running(snakemake) as job:
+    trials, _ = read_arrays(snakemake.input[0])
+    job.write_arrays(snakemake.output[0], bound_batch(trials))
