@@ -32,11 +32,11 @@ def find_twin(A: Design, *, real: bool = False) -> str | None:
         return None
     probe, conjugate, mirrored = _probes(A.shape[1], real)
     magnitudes = np.abs(A @ probe)
+    margin = 1e-8 * (magnitudes @ magnitudes)  # admits a design that was saved with five digits
     twins = [(mirrored, _MIRRORED)] if real else [(conjugate, _CONJUGATE), (mirrored, _MIRRORED)]
     for twin, words in twins:
         change = np.abs(A @ twin) - magnitudes
-        # The margin admits a design that was saved with five digits.
-        if change @ change < 1e-8 * (magnitudes @ magnitudes):
+        if change @ change < margin:
             return words
     return None
 

@@ -7,10 +7,9 @@ is Jᵀ/2.
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import blas, lapack
+from scipy.linalg import blas
 
-# Of a Jacobian whose columns have unit length. Beyond it, an inverse is mostly rounding error.
-_LARGEST_INVERSE = 1e11
+from phasepursuit._whitening import whitener
 
 
 class UnidentifiableError(ValueError):
@@ -35,17 +34,14 @@ def inverse_root(jacobian: NDArray, sizes: NDArray, null: NDArray | None) -> NDA
     not depend on units, and a column of rounding errors is not mistaken for information.
     """
     rows, count = jacobian.shape
-    sizes = np.where(sizes > 0, sizes, 1)
-    pinned = np.zeros((max(rows + 1, count), count), order="F")
+    sizes = sizes + (sizes == 0)
+    pinned = np.zeros((rows + 1, count))
     np.divide(jacobian, sizes, out=pinned[:rows])
     if null is not None:
         null = _unit(null)
         pinned[rows] = _unit(null * sizes)
-    triangle = lapack.dgeqrf(pinned, lwork=64 * count, overwrite_a=True)[0][:count]
-    root = blas.dtrsm(1.0, triangle, np.eye(count), overwrite_b=True)
-    if not np.abs(root).max() < _LARGEST_INVERSE:
-        singular = np.linalg.svd(np.triu(triangle), compute_uv=False)
-        deficit = max(1, np.count_nonzero(singular < 1 / _LARGEST_INVERSE))
+    root = whitener(pinned, floor=1e-11)
+    if deficit := count - root.shape[1]:
         besides = "" if null is None else ", besides the global phase,"
         raise UnidentifiableError(
             f"The design cannot identify x: of the {count} real directions, {deficit}{besides} "

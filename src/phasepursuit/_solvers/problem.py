@@ -1,6 +1,6 @@
 """What a solver is given, and what it returns."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phasepursuit._design import Design
+from phasepursuit._whitening import whitener
 
 Status = Literal["converged", "max-iter", "diverged", "infeasible", "failed"]
 
@@ -130,10 +131,8 @@ class Problem:
         Directions that A does not see are left out, so the x that comes back has least norm.
         """
         A = np.asarray(self.A)
-        _, singular, right = np.linalg.svd(self.rows if self.real else A, full_matrices=False)
-        seen = singular > 1e-13 * singular[0]
-        back = right[seen].conj().T / singular[seen]
-        return replace(self, A=A @ back), back
+        back = whitener(self.rows if self.real else A, floor=1e-13 * (self.gain * A.size) ** 0.5)
+        return Problem(A @ back, self.y, self.real, self.seed), back
 
 
 def real_form(matrix: NDArray) -> NDArray:
