@@ -9,33 +9,53 @@ So a linear fit with four unknowns estimates that matrix, and its leading eigenv
 fit y, gives α and β. The normal equations of all pairs (u, b) come from a few matrix products.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
-from phasepursuit._tones.refine import Fits, responses
+from phasepursuit._tones.refine import Fits, centred_samples, responses
 
+_OVERSAMPLING = 4  # grid points to a DFT bin
+_BLOCK = 2**18  # responses scored at once, which bounds the memory
 _TINY = 1e-100  # keeps 0/0 at 0 where the design is blind; its square is still a normal number
 
 
-def single_tones(y: NDArray, grid: NDArray, b: NDArray) -> Fits:
-    """The best single tone at each frequency of the grid, whose responses are the rows of b."""
-    power = np.abs(b) ** 2
+class Grid(NamedTuple):
+    """Evenly spaced frequencies round the circle, and A v(ω) for each as a row."""
+
+    frequencies: NDArray
+    responses: NDArray
+
+
+def make_grid(A: NDArray, offset: float) -> Grid:
+    """The grid that starts at `offset` times its spacing."""
+    samples = centred_samples(A.shape[1])
+    size = _OVERSAMPLING * samples.size
+    frequencies = 2 * np.pi * (np.arange(size) + offset) / size
+    padded = np.zeros((size, A.shape[0]), complex)
+    padded[samples] = (A * np.exp(1j * frequencies[0] * samples)).T
+    return Grid(frequencies, np.fft.ifft(padded, axis=0, norm="forward", out=padded))
+
+
+def single_tones(y: NDArray, grid: Grid) -> Fits:
+    """The best single tone at each frequency of the grid."""
+    power = np.abs(grid.responses) ** 2
     scale, costs = _fit_scale(y, power @ y, np.vecdot(power, power))
-    return Fits(grid[:, None], scale[:, None] + 0j, costs)
+    return Fits(grid.frequencies[:, None], scale[:, None] + 0j, costs)
 
 
-def add_tone(A: NDArray, y: NDArray, grid: NDArray, b: NDArray, fits: Fits, each: int) -> Fits:
+def add_tone(A: NDArray, y: NDArray, grid: Grid, fits: Fits, each: int) -> Fits:
     """Extend every fit in `each` ways, by a tone at each of the lowest dips of its cost."""
     u = (fits.amplitudes[:, None] @ responses(A, fits.frequencies))[:, 0]
-    u_size, b_size = (np.linalg.norm(rows, axis=1, keepdims=True) + _TINY for rows in (u, b))
-    alpha, beta, costs = _fit_pairs(y, u / u_size, b / b_size)
-    alpha, beta = alpha / u_size, beta / b_size.T
+    blocks = np.array_split(grid.responses, 1 + grid.responses.size // _BLOCK)
+    alpha, beta, costs = map(np.hstack, zip(*(_fit_pairs(y, u, b) for b in blocks), strict=True))
 
     dips = (costs <= np.roll(costs, 1, axis=1)) & (costs <= np.roll(costs, -1, axis=1))
     chosen = np.lexsort((costs, ~dips))[:, :each]
     parent, tone = np.indices(chosen.shape)[0].ravel(), chosen.ravel()
     return Fits(
-        np.column_stack([fits.frequencies[parent], grid[tone]]),
+        np.column_stack([fits.frequencies[parent], grid.frequencies[tone]]),
         np.column_stack([fits.amplitudes[parent] * alpha[parent, tone, None], beta[parent, tone]]),
         costs[parent, tone],
     )
@@ -43,6 +63,8 @@ def add_tone(A: NDArray, y: NDArray, grid: NDArray, b: NDArray, fits: Fits, each
 
 def _fit_pairs(y: NDArray, u: NDArray, b: NDArray) -> tuple[NDArray, NDArray, NDArray]:
     """α, β and the cost for every row of u with every row of b."""
+    u_size, b_size = (np.linalg.norm(rows, axis=1, keepdims=True) + _TINY for rows in (u, b))
+    u, b = u / u_size, b / b_size
     u_power, b_power = np.abs(u) ** 2, np.abs(b) ** 2
     uu, bb = np.vecdot(u_power, u_power)[:, None], np.vecdot(b_power, b_power)
     ub = u_power @ b_power.T
@@ -66,7 +88,7 @@ def _fit_pairs(y: NDArray, u: NDArray, b: NDArray) -> tuple[NDArray, NDArray, ND
     weights = _stack(alpha**2, 1 - alpha**2, alpha * beta.real, alpha * beta.imag)
     energy = np.einsum("...i,...ij,...j", weights, normal, weights)
     scale, costs = _fit_scale(y, np.vecdot(weights, target), energy)
-    return scale * alpha, scale * beta, costs
+    return scale * alpha / u_size, scale * beta / b_size.T, costs
 
 
 def _fit_scale(y: NDArray, match: NDArray, energy: NDArray) -> tuple[NDArray, NDArray]:
@@ -76,4 +98,8 @@ def _fit_scale(y: NDArray, match: NDArray, energy: NDArray) -> tuple[NDArray, ND
 
 
 def _stack(*entries: NDArray) -> NDArray:
-    return np.stack(np.broadcast_arrays(*entries), axis=-1)
+    """The entries along a new last axis. The last of them has the full shape."""
+    stacked = np.empty((*entries[-1].shape, len(entries)))
+    for index, entry in enumerate(entries):
+        stacked[..., index] = entry
+    return stacked
