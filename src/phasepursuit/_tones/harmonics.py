@@ -1,7 +1,6 @@
 """Estimate tones from intensities: least squares on (ω, γ) in y ≈ |A Σ γ v(ω)|².
 
-Under white Gaussian noise this is maximum likelihood. L tones have 3L − 1 real unknowns, since
-intensities cannot see the global phase, and that leaves M − 3L + 1 degrees of freedom for σ.
+Under white Gaussian noise this is maximum likelihood.
 """
 
 import math
@@ -14,15 +13,18 @@ from numpy.typing import ArrayLike, NDArray
 
 from phasepursuit import _checks
 from phasepursuit._ambiguity import TrustWarning
-from phasepursuit._design import as_design, as_matrix
-from phasepursuit._tones import trust
-from phasepursuit._tones.refine import centred_samples, refine
+from phasepursuit._design import MAX_FORMED_ENTRIES, as_design, as_matrix
+from phasepursuit._tones.doubts import find_doubts
+from phasepursuit._tones.error_bars import degrees_of_freedom, standard_errors, widening
+from phasepursuit._tones.refine import Fits, centred_samples
 from phasepursuit._tones.search import search
 from phasepursuit.model.errors import wrap
 from phasepursuit.model.signals import harmonic_signal
 
+_MAX_SIDE = 2**15  # the search holds some hundred vectors of either length
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Tones:
     """The tones of x[n] = Σ γ exp(jωn), n = 1…N, and how far to trust them.
 
@@ -31,13 +33,15 @@ class Tones:
     frequencies : ndarray
         ω in radians a sample, ascending in (−π, π].
     amplitudes : ndarray
-        The complex γ. The first whose magnitude is at least half the largest is real and positive.
+        The complex γ, with the global phase of `x`.
     frequency_std, amplitude_std : ndarray
-        Standard errors, from the harmonic Cramér-Rao bound at the estimate and `sigma`. That of γ
-        is √(var Re γ + var Im γ), with the global phase removed. They are infinite if the tones
-        are not identified.
+        Standard errors, from the harmonic Cramér-Rao bound at the estimate. They allow for the
+        error of `sigma`, so that ω ± 1.96 of them is a 95% interval. That of γ is
+        √(var Re γ + var Im γ), once the global phase is removed. They are infinite if the tones
+        are not identified, and otherwise NaN if `sigma` is.
     x : ndarray
-        The N samples of the signal.
+        The N samples of the signal. As in `solve`, its first entry with at least half of the
+        largest magnitude is real and positive.
     sigma : float
         The estimated standard deviation of the noise; NaN if no measurement is left over for it.
     converged : bool
@@ -55,48 +59,54 @@ class Tones:
     converged: bool
     warnings: tuple[str, ...]
 
+    def __repr__(self) -> str:
+        tones = zip(
+            self.frequencies, self.frequency_std, self.amplitudes, self.amplitude_std, strict=True
+        )
+        lines = [
+            *("ω = {:+.5f} ± {:.2g} rad, γ = {:.4g} ± {:.2g}".format(*tone) for tone in tones),
+            f"sigma: {self.sigma:.4g}",
+            *(f"warning: {words}" for words in self.warnings),
+        ]
+        return "\n  ".join(["Tones", *lines])
+
 
 def harmonics(A: Any, y: ArrayLike, count: int, *, seed: Any = 0) -> Tones:
     """Find the tones of x[n] = Σ γ exp(jωn), n = 1…N, from intensities y ≈ |A x|².
 
     Parameters
     ----------
-    A : array_like or LinearOperator, M×N
-        The design. M may be less than N. An operator is formed as a matrix, so it must be small.
+    A : array_like, sparse matrix or LinearOperator, M×N
+        The design. M may be less than N. It is formed as a matrix, which may have up to 2²²
+        entries and 2¹⁵ rows or columns.
     y : array_like, M
         Intensities in any unit. Noise may have made some negative.
     count : int
         The number of tones: at most (M + 1)/3, and at most 2N/3.
     seed : int, Generator or None
-        Seeds the restarts of the search.
+        For the random starts of the search.
+
+    Examples
+    --------
+    >>> import phasepursuit as pp
+    >>> A, x = pp.model.gaussian_design(24, 32), pp.model.harmonic_signal([-0.5, 1.25], 32)
+    >>> pp.harmonics(A, abs(A @ x) ** 2, count=2).frequencies.round(6).tolist()
+    [-0.5, 1.25]
     """
-    A = as_design(A)
+    A = _checked_matrix(A)
     y = _checks.intensities(y, A.shape)
     count = _checked_count(count, A.shape)
     rng = np.random.default_rng(_checks.seed(seed))
-    A, y, amplitude_unit, intensity_unit = _normalised(as_matrix(A, "pp.harmonics"), y)
-    rows, length = A.shape
+    A, y, amplitude_unit, intensity_unit = _normalised(A, y)
 
-    minima, agreed = search(A, y, count, rng)
-    best, settled = refine(A, y, minima.take(slice(1)), steps=300, tolerance=1e-14)
-    frequencies, amplitudes = _conventional(best.frequencies[0], best.amplitudes[0], length)
-    cost, converged = best.costs[0], bool(settled[0])
-    freedom = rows - (3 * count - 1)
-    sigma = math.sqrt(cost / freedom) if freedom else math.nan
-    frequency_std, amplitude_std = trust.standard_errors(A, frequencies, amplitudes, sigma)
-
-    doubts = [
-        *trust.design_doubts(A, count),
-        *trust.tone_doubts(frequencies, amplitudes, frequency_std, amplitude_std, length, freedom),
-        *trust.rival_doubts(minima.take(slice(1, None)), frequencies, frequency_std, cost, sigma),
-    ]
-    if not agreed:
-        doubts.append(
-            "The starts did not agree: only one reached the best fit, so a better one may exist. "
-            "Compare another seed, ask for fewer tones, or add measurements."
-        )
-    if not converged:
-        doubts.append("The fit did not converge, as when two tones merge. Ask for fewer tones.")
+    outcome = search(A, y, count, rng)
+    frequencies, amplitudes, x = _conventional(outcome.best, A.shape[1])
+    freedom = degrees_of_freedom(y.size, count)
+    sigma = math.sqrt(outcome.best.costs[0] / freedom) if freedom else math.nan
+    frequency_std, amplitude_std = standard_errors(
+        A, frequencies, amplitudes, sigma * widening(freedom)
+    )
+    doubts = tuple(find_doubts(A, y, outcome, frequencies, frequency_std))
     for doubt in doubts:
         warnings.warn(doubt, TrustWarning, stacklevel=2)
     return Tones(
@@ -104,11 +114,25 @@ def harmonics(A: Any, y: ArrayLike, count: int, *, seed: Any = 0) -> Tones:
         amplitudes=amplitudes * amplitude_unit,
         frequency_std=frequency_std,
         amplitude_std=amplitude_std * amplitude_unit,
-        x=harmonic_signal(frequencies, length, amplitudes) * amplitude_unit,
+        x=x * amplitude_unit,
         sigma=sigma * intensity_unit,
-        converged=converged,
-        warnings=tuple(doubts),
+        converged=outcome.converged,
+        warnings=doubts,
     )
+
+
+def _checked_matrix(A: Any) -> NDArray:
+    # An array's size is checked before it is copied, and an operator's before it is formed.
+    if len(getattr(A, "shape", ())) != 2:
+        A = as_design(A)
+    rows, columns = map(int, A.shape)
+    if rows * columns > MAX_FORMED_ENTRIES or max(rows, columns) > _MAX_SIDE:
+        raise ValueError(
+            f"A is {rows:,}×{columns:,}, but pp.harmonics takes at most {MAX_FORMED_ENTRIES:,} "
+            f"entries and {_MAX_SIDE:,} rows or columns. A few tones need few measurements, so "
+            "pass some of the rows; or recover x with pp.solve and take its spectrum."
+        )
+    return as_matrix(as_design(A), "pp.harmonics")
 
 
 def _checked_count(count: Any, shape: tuple[int, int]) -> int:
@@ -143,13 +167,16 @@ def _normalised(A: NDArray, y: NDArray) -> tuple[NDArray, NDArray, float, float]
     return A / gain, y / level, math.sqrt(level) / gain, level
 
 
-def _conventional(frequencies: NDArray, centred: NDArray, length: int) -> tuple[NDArray, NDArray]:
-    """The tones in order, with γ referred to n = 0 and its global phase fixed."""
-    amplitudes = centred * np.exp(1j * frequencies * (centred_samples(length)[0] - 1))
-    frequencies = wrap(frequencies)
+def _conventional(fit: Fits, length: int) -> tuple[NDArray, NDArray, NDArray]:
+    """ω in order, γ referred to n = 0, and x, with the global phase that `solve` would give it."""
+    frequencies = wrap(fit.frequencies[0])
     frequencies[frequencies == -np.pi] = np.pi
+    amplitudes = fit.amplitudes[0] * np.exp(1j * frequencies * (centred_samples(length)[0] - 1))
     order = np.argsort(frequencies)
-    frequencies, amplitudes = frequencies[order], amplitudes[order]
-    sizes = np.abs(amplitudes)
-    anchor = np.argmax(sizes >= sizes.max() / 2)
-    return frequencies, sizes * np.exp(1j * (np.angle(amplitudes) - np.angle(amplitudes[anchor])))
+    x = harmonic_signal(frequencies, length, amplitudes)
+    magnitudes = np.abs(x)
+    anchor = np.argmax(magnitudes >= (0.5 - 1e-6) * magnitudes.max())
+    turn = np.exp(-1j * np.angle(x[anchor]))
+    x *= turn
+    x[anchor] = magnitudes[anchor]
+    return frequencies[order], amplitudes[order] * turn, x

@@ -62,15 +62,16 @@ def refine(
     costs, normal, descent = linearise(points)
     damping = np.full(costs.size, 1e-2)
     settled = np.zeros(costs.size, bool)
-    ridge = y.size * np.eye(3 * count)
+    identity = np.eye(3 * count)
     rounding = 1e-28 * y.size
     for _ in range(steps):
         active = np.flatnonzero(~settled)
         if not active.size:
             break
-        step = np.linalg.solve(
-            normal[active] + damping[active, None, None] * ridge, descent[active]
-        )[..., 0]
+        # The second term keeps the system regular where merging tones grow without bound.
+        ridge = damping[active] * y.size + 1e-15 * np.linalg.trace(normal[active])
+        step = np.linalg.solve(normal[active] + ridge[:, None, None] * identity, descent[active])
+        step = step[..., 0]
         promised = np.vecdot(step, descent[active, :, 0])
         settled[active] = promised <= tolerance * costs[active] + rounding
         trial = points[active] + step

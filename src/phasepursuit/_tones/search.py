@@ -4,6 +4,8 @@ One start is a beam search. It draws single tones, adds a tone at a time to each
 and then exchanges tones while that helps. Starts repeat until enough of them end at the best fit.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -11,37 +13,47 @@ from phasepursuit._tones.refine import Fits, refine
 from phasepursuit._tones.scan import Grid, add_tone, make_grid, single_tones
 from phasepursuit.model.errors import wrap
 
+EXACT = 1e-14  # a squared residual this small is rounding, if only of single-precision data
+
 _WIDTH = 24  # fits that descend side by side
-_STEPS = 12  # enough to rank them; the best are finished later
+_STEPS = 12  # enough to rank them; the best is finished later
 _MAX_STARTS = 24
 _CLEAR = 3.0  # a fit is clearly best if every other minimum costs this many times as much
-_AGREE = 5  # starts that must end at a fit that is not clearly best
+_AGREE = 10  # starts that must end at a fit that is not clearly best
 
 
-def search(A: NDArray, y: NDArray, count: int, rng: np.random.Generator) -> tuple[Fits, bool]:
-    """The distinct minima found, best first, and whether several starts reached the best."""
+class Outcome(NamedTuple):
+    best: Fits  # one fit, carried to full precision
+    rivals: Fits  # the other minima met, by rising cost
+    agreed: bool  # whether several starts ended at the best
+    converged: bool
+
+
+def search(A: NDArray, y: NDArray, count: int, rng: np.random.Generator) -> Outcome:
     length = A.shape[1]
     minima = Fits(np.empty((0, count)), np.empty((0, count), complex), np.empty(0))
-    winners = []
+    winners, clear = minima, False
     for _ in range(_MAX_STARTS):
-        found = _start(A, y, count, rng)
-        winners.append(found.frequencies[0])
+        grid = make_grid(A, rng.random())
+        found = _build(A, y, grid, count, rng)
+        confirms = clear and _same(found.frequencies[0], minima.frequencies[0], length)
+        if count > 1 and not confirms:
+            found = _exchange(A, y, grid, found)
+        winners = _join(winners, found.take(slice(1)))
         minima = _distinct(_join(minima, found), length).take(slice(_WIDTH))
-        votes = np.count_nonzero(_same(minima.frequencies[0], np.array(winners), length))
-        clear = np.all(minima.costs[1:] > _CLEAR * minima.costs[0])
+        # A twin of the best fit, or one with a spare tone elsewhere, shows that cost is the least.
+        tied = winners.costs <= 1.001 * minima.costs[0] + EXACT * y.size
+        votes = np.count_nonzero(tied | _same(minima.frequencies[0], winners.frequencies, length))
+        clear = bool(np.all(minima.costs[1:] > _CLEAR * minima.costs[0]))
         if votes >= (2 if clear or count == 1 else _AGREE):
             break
-    return minima, votes > 1
+    best, settled = refine(A, y, minima.take(slice(1)), steps=300, tolerance=1e-14)
+    return Outcome(best, minima.take(slice(1, None)), bool(votes > 1), bool(settled[0]))
 
 
 def cost_with_fewer(A: NDArray, y: NDArray, fit: Fits) -> float:
-    """The least cost after dropping one tone of a fit, or all of them."""
-    # A signal without tones is white, so its intensities follow the power of the rows.
-    white = np.linalg.norm(A, axis=1) ** 2
-    cost = np.sum((y - white * max(white @ y, 0) / (white @ white)) ** 2)
-    if fit.frequencies.size > 1:
-        cost = min(cost, _descend(A, y, _drop_each(fit)).costs[0])
-    return float(cost)
+    """The least cost after dropping one tone of a fit."""
+    return float(y @ y if fit.frequencies.size == 1 else _descend(A, y, _drop_each(fit)).costs[0])
 
 
 def cost_with_more(A: NDArray, y: NDArray, fit: Fits) -> float:
@@ -49,8 +61,7 @@ def cost_with_more(A: NDArray, y: NDArray, fit: Fits) -> float:
     return float(_descend(A, y, add_tone(A, y, make_grid(A, 0), fit, each=3)).costs[0])
 
 
-def _start(A: NDArray, y: NDArray, count: int, rng: np.random.Generator) -> Fits:
-    grid = make_grid(A, rng.random())
+def _build(A: NDArray, y: NDArray, grid: Grid, count: int, rng: np.random.Generator) -> Fits:
     fits = single_tones(y, grid)
     ranked = np.argsort(fits.costs)
     if count == 1:
@@ -60,12 +71,16 @@ def _start(A: NDArray, y: NDArray, count: int, rng: np.random.Generator) -> Fits
     fits = fits.take(ranked[drawn[:_WIDTH]])
     for _ in range(count - 1):
         fits = _grow(A, y, grid, fits).take(slice(_WIDTH // 2))
-    while True:
+    return fits
+
+
+def _exchange(A: NDArray, y: NDArray, grid: Grid, fits: Fits) -> Fits:
+    cost = np.inf
+    while EXACT * y.size < fits.costs[0] < 0.95 * cost:
         cost = fits.costs[0]
         exchanged = _grow(A, y, grid, _drop_each(fits.take(slice(3))))
         fits = _distinct(_join(fits, exchanged), A.shape[1])
-        if fits.costs[0] >= 0.95 * cost:
-            return fits
+    return fits
 
 
 def _grow(A: NDArray, y: NDArray, grid: Grid, fits: Fits) -> Fits:
@@ -95,7 +110,7 @@ def _distinct(fits: Fits, length: int) -> Fits:
     """The fits by rising cost, without those that repeat the frequencies of a better one."""
     fits = fits.take(np.argsort(fits.costs))
     same = _same(fits.frequencies[:, None], fits.frequencies, length)
-    return fits.take(~np.tril(same, -1).any(axis=1))
+    return fits.take(np.flatnonzero(~np.tril(same, -1).any(axis=1)))
 
 
 def _same(first: NDArray, second: NDArray, length: int) -> NDArray:
