@@ -44,7 +44,7 @@ def _with_flags(record: Record) -> Record:
 def _skipped(model: Record, cause: str) -> Record:
     """A record with the fields and shapes of `model`, but no numbers."""
     blank = {
-        name: value * np.nan if np.asarray(value).dtype.kind in "fc" else 0
+        name: value * np.nan if isinstance(value, float | np.ndarray) else 0
         for name, value in model.items()
     }
     return blank | {"status": "skipped", "converged": False, "message": cause, "warnings": []}

@@ -120,5 +120,6 @@ def _fit(axes: Axes, records: list[Record], A: Design, y: NDArray) -> None:
     fitted[fitted > 1e100] = np.nan  # of a diverged x; an axis cannot span it
     shown = np.random.default_rng(0).choice(y.size, min(y.size, _MOST_POINTS), replace=False)
     axes.plot(fitted[shown], y.ravel()[shown], ".", markersize=4 if y.size < 500 else 1)
+    axes.ticklabel_format(scilimits=(-3, 4))
     axes.axline((0, 0), slope=1, color="0.4", linewidth=1)
     axes.set(xlabel="fitted intensity $|Ax|^2$", ylabel="measured intensity $y$")

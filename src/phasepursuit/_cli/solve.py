@@ -12,11 +12,7 @@ import phasepursuit as pp
 from phasepursuit._cli import captures, design, measurements, outputs, summary
 from phasepursuit._cli.captures import Record
 from phasepursuit._cli.design import Instrument
-from phasepursuit._cli.spelling import errors_with_flags
 from phasepursuit._cli.summary import MOST_ROWS, decibels, number
-from phasepursuit._files.read import read_array
-from phasepursuit._solvers import registry
-from phasepursuit._solvers.options import STARTS, check_options
 
 _FROM_FILES = {"x0": "start", "dictionary": "dictionary"}
 _SCALARS = (
@@ -39,10 +35,10 @@ def add_parser(subparsers: Any) -> None:
     group.add_argument("--real", action="store_true", help="x is known to be real")
     group.add_argument(
         "--method",
-        choices=registry.METHODS,
         default="auto",
         metavar="NAME",
-        help="one of %(choices)s (default: auto, which needs no tuning)",
+        help="auto (the default, which needs no tuning), ls-fpp, b-fpp, sparse-ls-fpp, "
+        "sparse-b-fpp, phaselift, phasecut, wf or gs",
     )
     group.add_argument(
         "--option",
@@ -52,13 +48,15 @@ def add_parser(subparsers: Any) -> None:
         metavar="NAME=VALUE",
         help="an option of the method, such as max_iter=500; may be repeated",
     )
-    group.add_argument("--start", metavar="START", help=f"a file, or one of {', '.join(STARTS)}")
+    group.add_argument(
+        "--start", metavar="START", help="spectral, optimal-spectral, random, phaselift, or a file"
+    )
     group.add_argument("--dictionary", metavar="FILE", help="the N x P atoms of a sparse method")
     group.add_argument(
         "--backend",
-        choices=registry.BACKENDS,
+        metavar="NAME",
         default="native",
-        help="cvxpy runs the paper's programs as printed (default: native)",
+        help="native (the default), or cvxpy for the paper's programs as printed",
     )
     group.add_argument("--seed", type=int, default=0, help="for random starts (default: 0)")
 
@@ -77,14 +75,16 @@ def _option(text: str) -> tuple[str, Any]:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from phasepursuit._cli import method  # the solvers are slow to import
+
+    settings = method.read_settings(arguments)
     sources = arguments.design, arguments.measurements, arguments.start, arguments.dictionary
     outputs.check(arguments, sources)
     instrument = design.read_design(
-        arguments.design, arguments, lambda shape: _check_size(arguments, shape)
+        arguments.design, arguments, lambda shape: method.check_size(arguments, shape)
     )
     y = measurements.read_captures(arguments, instrument)
-    settings = {name: getattr(arguments, name) for name in ("method", "backend", "real", "seed")}
-    options = _options(arguments, instrument)
+    options = method.read_options(arguments, instrument)
     records = captures.fit_each(lambda each: _solve(instrument, each, settings | options), y)
     captures.warn_of_doubts(records)
     return outputs.deliver(
@@ -95,32 +95,6 @@ def run(arguments: argparse.Namespace) -> int:
         summary=_summary(arguments, instrument, records),
         draw=lambda plots: plots.estimates(records, instrument.A, y),
     )
-
-
-def _check_size(arguments: argparse.Namespace, shape: tuple[int, int]) -> None:
-    matrix_free = registry.METHODS[arguments.method].matrix_free and arguments.backend == "native"
-    if not (arguments.masks and matrix_free):
-        with errors_with_flags():
-            registry.check_size(arguments.method, arguments.backend, shape)
-
-
-def _options(arguments: argparse.Namespace, instrument: Instrument) -> dict[str, Any]:
-    options = dict(arguments.option)
-    if arguments.start in STARTS:
-        options["x0"] = arguments.start
-    elif arguments.start is not None:
-        try:
-            options["x0"] = design.read_signal(arguments.start, arguments, instrument)
-        except FileNotFoundError as error:
-            raise ValueError(
-                f"--start {arguments.start} is neither a file nor one of {', '.join(STARTS)}."
-            ) from error
-    if arguments.dictionary is not None:
-        hints = design.hints(arguments)
-        options["dictionary"] = read_array(arguments.dictionary, "dictionary", hints)
-    with errors_with_flags():
-        check_options(arguments.method, arguments.backend, arguments.real, options)
-    return options
 
 
 def _solve(instrument: Instrument, y: NDArray, settings: dict[str, Any]) -> Record:

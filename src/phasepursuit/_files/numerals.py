@@ -17,7 +17,8 @@ def _grammar(mark: str, group: str) -> re.Pattern:
     size = rf"(?:{whole}(?:{fraction})?|[{mark}]\d+)(?:[eEdD][+-]?\d+)?"
     imaginary = rf"(?:{size}\*?)?(?:im|[ijIJ])"
     number = rf"[+-]?(?:{size}(?: *(?:\+ *-|[+-]) *{imaginary})?|{imaginary})"
-    return re.compile(rf"{number}|\( *{number} *\)", re.ASCII)
+    # Only a complex number may be in parentheses: a spreadsheet's (45) means −45.
+    return re.compile(rf"{number}|\( *{number}(?<=[ijIJm]) *\)", re.ASCII)
 
 
 _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
@@ -43,7 +44,7 @@ def to_numbers(cells: Sequence[str], mark: str) -> Sequence[complex | None]:
     """Each cell's value, NaN if it is marked as missing, and None if it is not a number."""
     joined = "\n".join(cells)
     # Over these characters Python's own grammar is as strict, and several times faster.
-    if mark == "." and not re.search(r"[^0-9.eEij()+\n-]", joined):
+    if mark == "." and not re.search(r"[^0-9.eEij()+\n-]|[^ij]\)", joined):
         with suppress(ValueError):
             return [complex(cell) for cell in joined.replace("i", "j").split("\n")]
     return [_to_number(cell, mark) for cell in cells]

@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +13,9 @@ from phasepursuit import _checks
 from phasepursuit._files.numerals import decimal_mark, is_number, is_value, to_numbers
 from phasepursuit._files.text import Row, decode, split_rows
 
-_INDEX_NAME = re.compile(r"|#|index|idx|id|no\.?|nr\.?|row|unnamed: 0", re.IGNORECASE)
+_INDEX_NAME = re.compile(r"#|index|idx|id|no\.?|nr\.?|row|unnamed: 0", re.IGNORECASE)
 _LABEL = re.compile(r"[^\W\d_].*|\d+[-/.]\d+[-/.]\d+\b.*|\d+:\d\d.*")  # a name, a date or a time
+_GARBLED = re.compile(r"[-+(. ]*\d[\d.,eE+\-ijIJ() ]*")
 _IMAGINARY_NAME = re.compile(r"(?<![a-z])im(ag(inary)?)?(?![a-z])", re.IGNORECASE)
 
 
@@ -33,44 +34,57 @@ def read_table(
     """The table as a matrix, or only the column whose header is `name`."""
     text = decode(content)
     rows, separator = split_rows(text, hints.decimal)
-    header, rows = _header_and_body(rows)
+    headers, rows = _headers_and_body(rows)
     if not text.endswith("\n"):
         _check_last_cell(rows)
     if name is None:
-        rows, columns = _without_labels(header, rows, hints)
-    elif header.count(name) == 1:
-        columns = [header.index(name)]
+        _check_not_split(headers)
+        header = next(iter(headers), [])
+        columns = _data_columns(header, rows, hints)
+        rows = rows if header else _without_numbering(rows, columns, hints)
     else:
-        names = [each for each in header if each and each != name]
-        raise ValueError(f"no single column is headed {name!r}. {_checks.suggest(name, names)}")
+        columns = [_named_column(headers, name)]
     detached = separator == " " and _has_detached_imaginary_parts(rows, columns)
     admit((len(rows), len(columns) // 2 if detached else len(columns)))
     values = _to_array(rows, columns, separator, hints)
     return values[:, ::2] + values[:, 1::2] if detached else values
 
 
-def _header_and_body(rows: list[Row]) -> tuple[list[str], list[Row]]:
-    """The columns' names (none without a header), and rows of data that are equally long."""
-    widths = Counter(_width(row) for row in rows if any(map(is_value, row.cells)))
-    # On a tie the later width wins, so that a title with a number in it is not the body.
-    width = max(reversed(widths), key=widths.__getitem__, default=0)
-    start = next((index for index, row in enumerate(rows) if _is_data(row, width)), None)
-    if start is None:
-        example = f" Line {rows[-1].line} starts with {rows[-1].cells[0][:40]!r}." if rows else ""
-        raise ValueError(f"the file has no rows of numbers.{example}")
+def _headers_and_body(rows: list[Row]) -> tuple[list[list[str]], list[Row]]:
+    """The rows that may name the columns, and rows of data that are equally long."""
+    start, width = _start_and_width(rows)
     corner, *names = rows[start].cells[:width]
     if not is_value(corner) and _counts(names, least=3 if corner else 1) and rows[start + 1 :]:
         start += 1  # numbered columns, as pandas heads them
-    for row in rows[start:]:
+    above, body = rows[:start], rows[start:]
+    # A last column with gaps is still a column, and so is an empty one that has a name.
+    shortest = min(len(row.cells) for row in body)
+    widths = map(_width, above[-1:] + body)
+    width = max([width, *(each for each in widths if each <= shortest)])
+    for row in body:
         if not _width(row) <= width <= len(row.cells):
             raise ValueError(
                 f"line {row.line}, which starts with {row.cells[0][:40]!r}, has {_width(row)} "
                 f"cells, but other rows have {width}. Mend it, or start it with # to skip it."
             )
     # A header may be followed by a line of units or dashes. R leaves its row labels unnamed.
-    headers = [row.cells[:width] for row in rows[:start] if _width(row) == width]
-    headers += [["", *row.cells] for row in rows[:start][-1:] if len(row.cells) == width - 1 > 1]
-    return next(iter(headers), []), [Row(row.line, row.cells[:width]) for row in rows[start:]]
+    headers = [row.cells[:width] for row in above if _width(row) == width]
+    headers += [["", *row.cells] for row in above[-1:] if len(row.cells) == width - 1 > 1]
+    return headers, [Row(row.line, row.cells[:width]) for row in body]
+
+
+def _start_and_width(rows: list[Row]) -> tuple[int, int]:
+    """Where the data begin, and how many cells a typical row of them has."""
+    numeric = [row for row in rows if any(map(is_value, row.cells))]
+    if not numeric:
+        example = f" Line {rows[-1].line} is {' '.join(rows[-1].cells)[:40]!r}." if rows else ""
+        raise ValueError(f"the file has no rows of numbers.{example}")
+    widths = Counter(map(_width, numeric))
+    # On a tie the later width wins, so that a title with a number in it is not the body.
+    width = max(reversed(widths), key=widths.__getitem__)
+    typical = [row for row in numeric if _width(row) == width]
+    model = typical[len(typical) // 2]
+    return next(index for index, row in enumerate(rows) if _is_data(row, model)), width
 
 
 def _width(row: Row) -> int:
@@ -81,14 +95,18 @@ def _width(row: Row) -> int:
     return width
 
 
-def _is_data(row: Row, width: int) -> bool:
+def _is_data(row: Row, model: Row) -> bool:
     """A first row with a typing error is data, to be refused, and must not pass for a title."""
-    values = sum(map(is_value, row.cells))
-    words = sum(bool(_LABEL.fullmatch(cell)) and not is_value(cell) for cell in row.cells)
-    return values > 0 and (not words or (_width(row) == width and values >= words))
+    values, words = (sum(map(test, row.cells)) for test in (is_value, _is_label))
+    if not words:
+        return values > 0 or all(map(_GARBLED.fullmatch, row.cells))
+    # With words in it, it must reach as far as the model's numbers do, and be mostly numbers or
+    # have as many as the model.
+    reaches = _width(row) <= len(model.cells) and not any(map(is_value, model.cells[_width(row) :]))
+    return reaches and values >= min(words, sum(map(is_value, model.cells)))
 
 
-def _counts(cells: list[str], least: int) -> bool:
+def _counts(cells: Sequence[str], least: int) -> bool:
     """Whether the cells are 0, 1, 2, … or 1, 2, 3, …"""
     numbers = to_numbers(cells, ".")
     return len(cells) >= least and any(
@@ -96,44 +114,69 @@ def _counts(cells: list[str], least: int) -> bool:
     )
 
 
-def _without_labels(
-    header: list[str], rows: list[Row], hints: Hints
-) -> tuple[list[Row], list[int]]:
-    """The rows and the columns that hold data."""
-    if imaginary := next(filter(_IMAGINARY_NAME.search, header), None):
+def _named_column(headers: list[list[str]], name: str) -> int:
+    for header in headers:
+        if header.count(name) == 1:
+            return header.index(name)
+    names = [each for header in headers for each in header if each and each != name]
+    raise ValueError(f"no single column is headed {name!r}. {_checks.suggest(name, names)}")
+
+
+def _check_not_split(headers: list[list[str]]) -> None:
+    """Real and imaginary parts in columns of their own would pass for a wider real matrix."""
+    names = (name for header in headers if len(header) > 1 for name in header)
+    if imaginary := next(filter(_IMAGINARY_NAME.search, names), None):
         raise ValueError(
             f"column {imaginary!r} seems to hold imaginary parts. "
             "Write each complex number in one cell, as in 1+2j."
         )
-    columns = [
-        column
-        for column in range(len(rows[0].cells))
-        if any(row.cells[column] for row in rows) or (header and header[column])
-    ]
-    if len(columns) > 1:
-        first = [row.cells[columns[0]] for row in rows]
-        rest = [row.cells[columns[1]] for row in rows]
-        named = bool(header and _INDEX_NAME.fullmatch(header[columns[0]]))
-        if (
-            all(map(_is_label, first))
-            or (named and all(cell.isdigit() for cell in first))
-            or (_counts(first, least=4) and _is_numbering(f"column {columns[0] + 1}", rest, hints))
+
+
+def _data_columns(header: list[str], rows: list[Row], hints: Hints) -> list[int]:
+    cells = list(zip(*(row.cells for row in rows), strict=True))
+    names = header or [""] * len(cells)
+    columns: list[int] = []
+    for column, each in enumerate(cells):
+        # In a row or two, a word among the numbers is more likely a slip than a remark.
+        if _is_text(each) and len(cells) > 1 and (column == 0 or len(rows) > 2):
+            if columns:
+                warnings.warn(f"column {column + 1} holds text, and is skipped.", stacklevel=2)
+        elif any(each) or names[column]:
+            columns.append(column)
+    if not columns:
+        raise ValueError("the file has no column of numbers.")
+    for end, neighbour in ((0, 1), (-1, -2)) if len(columns) > 1 else ():
+        column = columns[end]
+        name = names[column] or "#" * (any(names) and column == 0)  # pandas leaves it unnamed
+        named = _INDEX_NAME.fullmatch(name) and all(cell.isdigit() for cell in cells[column])
+        if named or (
+            _counts(cells[column], least=4)
+            and _is_numbering(f"column {column + 1}", cells[columns[neighbour]], hints)
         ):
-            columns = columns[1:]
-    if not header and len(rows) > 1:
+            del columns[end]
+            break
+    return columns
+
+
+def _without_numbering(rows: list[Row], columns: list[int], hints: Hints) -> list[Row]:
+    if len(rows) > 1:
         first, rest = ([row.cells[column] for column in columns] for row in rows[:2])
         # pandas heads a lone column with 0, which only the expected length tells from data.
         lone = first == ["0"] and len(rows) - 1 == hints.length
         if (lone or _counts(first, least=2)) and _is_numbering(f"line {rows[0].line}", rest, hints):
-            rows = rows[1:]
-    return rows, columns
+            return rows[1:]
+    return rows
+
+
+def _is_text(cells: Sequence[str]) -> bool:
+    return not any(map(is_number, cells)) and any(map(_is_label, cells))
 
 
 def _is_label(cell: str) -> bool:
     return bool(_LABEL.fullmatch(cell)) and not (is_number(cell) or is_value(cell))
 
 
-def _is_numbering(place: str, neighbours: list[str], hints: Hints) -> bool:
+def _is_numbering(place: str, neighbours: Sequence[str], hints: Hints) -> bool:
     if hints.numbering is not None:
         return hints.numbering == "skip"
     if all(number is not None and number.real % 1 == 0 for number in to_numbers(neighbours, ".")):

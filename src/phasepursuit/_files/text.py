@@ -12,9 +12,14 @@ _BYTE_ORDER_MARKS = {
     (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",
     (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE): "utf-16",
 }
-# Typeset minus signs; byte-order marks, zero-width spaces and the DOS end-of-file mark.
-_TYPOGRAPHY = str.maketrans("−–", "--", "\ufeff\u200b\x1a")
-_COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)|%|//)")  # but #DIV/0! is a spreadsheet's value
+# Typeset minus signs; byte-order marks, zero-width spaces and the DOS end-of-file mark; and
+# full-width ASCII. Unicode's own normalisation would also turn 10² into 102.
+_TYPOGRAPHY = str.maketrans("−–", "--", "\ufeff\u200b\x1a") | {
+    code + 0xFEE0: code for code in range(0x21, 0x7F)
+}
+_COMMENT = re.compile(
+    r"\s*(#(?![A-Z/0]+[!?]|N/A)|%|//|```)"
+)  # but #DIV/0! is a spreadsheet's value
 _WORD = re.compile(r"[^\W\d_]{3}")
 _SIGN_IN_COMPLEX = re.compile(r" *([+-]) +(?=-?[\d.,]+(?:[eE][+-]?\d+)?\*?[ijIJ])")
 _SPACED_CELL = re.compile(r'"([^"]*)"|(\([^()]*\)|[^ \t]+)')

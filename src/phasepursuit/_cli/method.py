@@ -1,0 +1,47 @@
+"""The method that the flags of `solve` ask for: its name, its size limit and its options."""
+
+import argparse
+from typing import Any
+
+from phasepursuit import _checks
+from phasepursuit._cli import design
+from phasepursuit._cli.design import Instrument
+from phasepursuit._cli.spelling import errors_with_flags
+from phasepursuit._files.read import read_array
+from phasepursuit._solvers import registry
+from phasepursuit._solvers.options import STARTS, check_options
+
+
+def read_settings(arguments: argparse.Namespace) -> dict[str, Any]:
+    return {
+        "method": _checks.choice("--method", arguments.method, registry.METHODS),
+        "backend": _checks.choice("--backend", arguments.backend, registry.BACKENDS),
+        "real": arguments.real,
+        "seed": _checks.integer("--seed", arguments.seed, least=0),
+    }
+
+
+def check_size(arguments: argparse.Namespace, shape: tuple[int, int]) -> None:
+    matrix_free = registry.METHODS[arguments.method].matrix_free and arguments.backend == "native"
+    if not (arguments.masks and matrix_free):
+        with errors_with_flags():
+            registry.check_size(arguments.method, arguments.backend, shape)
+
+
+def read_options(arguments: argparse.Namespace, instrument: Instrument) -> dict[str, Any]:
+    options = dict(arguments.option)
+    if arguments.start in STARTS:
+        options["x0"] = arguments.start
+    elif arguments.start is not None:
+        try:
+            options["x0"] = design.read_signal(arguments.start, arguments, instrument)
+        except FileNotFoundError as error:
+            raise ValueError(
+                f"--start {arguments.start} is neither a file nor one of {', '.join(STARTS)}."
+            ) from error
+    if arguments.dictionary is not None:
+        hints = design.hints(arguments)
+        options["dictionary"] = read_array(arguments.dictionary, "dictionary", hints)
+    with errors_with_flags():
+        check_options(arguments.method, arguments.backend, arguments.real, options)
+    return options

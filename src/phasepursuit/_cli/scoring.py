@@ -1,0 +1,86 @@
+"""Score a design: the trace of its Cramér-Rao bound over ‖x‖².
+
+That depends on x, so it is averaged over random signals unless one is given.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phasepursuit._ambiguity import find_twin
+from phasepursuit._cli.captures import Record, intensities_of
+from phasepursuit._cli.spelling import with_flags
+from phasepursuit._design import Design
+from phasepursuit._error_bars import bound_at
+from phasepursuit._fisher import UnidentifiableError
+from phasepursuit._solvers import registry
+from phasepursuit._solvers.problem import Estimate, Problem
+from phasepursuit._trust import assess
+from phasepursuit.model import noise_level, random_signal
+
+# A long signal averages over its own entries, so fewer draws give the mean as precisely.
+_DRAWN_ENTRIES, _FEWEST_DRAWS, _MOST_DRAWS = 8192, 4, 1024
+
+
+def check_size(shape: tuple[int, int]) -> None:
+    limit = registry.METHODS["auto"].native
+    if not limit.admits(*shape):
+        raise ValueError(
+            f"A is {shape[0]:,}×{shape[1]:,}, too large for bound, which takes {limit}. "
+            "Coded diffraction has no limit: pass --masks."
+        )
+
+
+def random_signals(length: int, real: bool, seed: int) -> list[NDArray]:
+    """Gaussian entries of unit power. Designs of one length meet the same signals."""
+    count = min(max(_DRAWN_ENTRIES // length, _FEWEST_DRAWS), _MOST_DRAWS)
+    rng = np.random.default_rng(seed)
+    signals = (random_signal(length, rng) for _ in range(count))
+    return [x.real * math.sqrt(2) + 0j if real else x for x in signals]
+
+
+def score(
+    A: Design, signals: list[NDArray], real: bool, noise: dict[str, float], advance: Callable
+) -> Record:
+    """`noise` holds either sigma or snr_db."""
+    errors = np.full(len(signals), np.inf)
+    for index, x in enumerate(signals):
+        errors[index] = _expected_mse(A, x, real, noise)
+        if np.isinf(errors[index]):
+            break
+        advance()
+    relative = errors / np.linalg.norm(signals, axis=1) ** 2
+    identified = bool(np.isfinite(errors).all())
+    drawn = identified and errors.size > 1
+    low, high = np.percentile(relative, [5, 95]) if drawn else (math.nan, math.nan)
+    return {
+        "measurements": A.shape[0],
+        "length": A.shape[1],
+        "identified": identified,
+        "ambiguous": find_twin(A, real=real) is not None,
+        "expected_mse": errors.mean(),
+        "relative_mse": relative.mean(),
+        "relative_mse_std": relative.std(ddof=1) / math.sqrt(errors.size) if drawn else math.nan,
+        "relative_mse_low": low,
+        "relative_mse_high": high,
+        "signals": errors.size,
+        "warnings": _doubts(A, signals[errors.argmax()], real),
+    }
+
+
+def _expected_mse(A: Design, x: NDArray, real: bool, noise: dict[str, float]) -> float:
+    field = A @ x
+    problem = Problem(A, np.abs(field) ** 2, real)
+    try:
+        trace = bound_at(problem, x, field, None).trace
+    except UnidentifiableError:
+        return math.inf
+    return trace * (noise.get("sigma") or noise_level(problem.y, noise["snr_db"])) ** 2
+
+
+def _doubts(A: Design, x: NDArray, real: bool) -> list[str]:
+    """The design is to blame for whatever doubts an exact estimate from clean data still draws."""
+    problem, exact = Problem(A, intensities_of(A, x), real), Estimate(x, "converged", np.empty(0))
+    return [with_flags(doubt) for doubt in assess(problem, exact, least_squares=False).warnings]

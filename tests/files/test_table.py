@@ -1,0 +1,98 @@
+"""Titles, headers, labels and numbering are told from data, or the user is asked."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+TABLE = [[1.5, 2.5], [3.5, 4.5], [5.5, 6.5], [7.5, 8.5]]
+
+
+def lines(template):
+    return "".join(template.format(*row, n=n) + "\n" for n, row in enumerate(TABLE))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Bench 3, 2024-03-15, run 7\n\nleft,right\nmW,mW\n" + lines("{},{}"),
+        "Bench 3,\n,\nleft,right\n" + lines("{},{}"),
+        "i,j\n" + lines("{},{}"),
+        ",0,1\n" + lines("{n},{},{}"),
+        ",left,right\n" + lines("{n},{},{}"),
+        '"V1" "V2"\n' + lines('"{n}" {} {}'),
+        "left,right,index\n" + lines("{},{},{n}"),
+        "probe,day,who,left,right\n" + lines("P{n},2024-03-1{n},Ann,{},{}"),
+        lines("12:0{n}:00,{},{}"),
+        lines(",{},{},,"),
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_what_surrounds_the_numbers(read, text):
+    assert_array_equal(read(text), TABLE)
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("0,1\n" + lines("{},{}"), "line 1 looks like numbering"),
+        ("probe,left,right\n" + lines("{n},{},{}"), "column 1 looks like numbering"),
+        (lines("{n:.3e} {} {}"), "column 1 looks like numbering"),
+        (lines("{},{},{n}"), "column 3 looks like numbering"),
+        (lines("{},{},checked"), "column 3 holds text"),
+    ],
+)
+def test_a_doubtful_skip_is_announced(read, text, warning):
+    with pytest.warns(UserWarning, match=rf"data\.csv: {warning}"):
+        assert_array_equal(read(text), TABLE)
+
+
+def test_numbering_beside_counts_is_not_guessed(read):
+    text = "1;7\n2;9\n3;4\n4;8\n"
+    with pytest.raises(ValueError, match="column 1 may be numbering or data"):
+        read(text)
+    assert_array_equal(read(text, numbering="skip"), [[7], [9], [4], [8]])
+    assert_array_equal(read(text, numbering="keep"), [[1, 7], [2, 9], [3, 4], [4, 8]])
+
+
+def test_the_length_tells_a_header_of_zero_from_a_zero(read):
+    text = "0\n1.5\n2.5\n"
+    assert_array_equal(read(text, length=3), [[0], [1.5], [2.5]])
+    with pytest.warns(UserWarning, match="numbering"):
+        assert_array_equal(read(text, length=2), [[1.5], [2.5]])
+
+
+def test_a_column_by_its_name(read):
+    text = "Readings,Readings,Notes\nleft,right,remark\n" + lines("{},{},fine")
+    assert_array_equal(read(text, "data.csv:right").ravel(), [2.5, 4.5, 6.5, 8.5])
+    with pytest.raises(ValueError, match="Did you mean 'right'"):
+        read(text, "data.csv:Rigth")
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [
+        ("1.5,2.x\n" + lines("{},{}"), r"line 1, column 2: '2\.x' is not a number"),
+        ("1.5,oops\n" + lines("{},{}"), "line 1, column 2: 'oops' is not a number"),
+        ("1..5\n2.5\n3.5\n", r"line 1, column 1: '1\.\.5' is not a number"),
+        (lines("{},{}") + "(45),2\n", r"line 5, column 1: '\(45\)' is not a number"),
+        (lines("{},{}") + "\n9.5\n", "line 6, .* has 1 cells, but other rows have 2"),
+        (lines("{},{}") + "9.5,#DIV/0!\n", "line 5, column 2: .* holds no finite value"),
+        ("a,b,c\n" + lines("{},{},"), "line 2, column 3: the cell holds no finite value"),
+        ("1,5;2,5\n3.5;4,5\n", "line 2, column 1: .* does not have the decimal mark"),
+        ("Re,Im\n" + lines("{},{}"), "'Im' seems to hold imaginary parts"),
+        ("1.0e+03 *\n" + lines("{} {} 1"), "line 1"),
+        ("1.250000\n" * 9 + "1.25", "line 10: the file seems to be cut short"),
+        ("left,right\n", "the file has no rows of numbers"),
+        ("\n\n", "the file has no rows of numbers"),
+    ],
+)
+def test_a_fault_is_named_with_its_file_and_place(read, text, complaint):
+    with pytest.raises(ValueError, match=rf"data\.csv: .*{complaint}"):
+        read(text)
+
+
+def test_gaps_are_kept_in_a_table_but_not_in_a_lone_vector(read):
+    expected = [[1.5, np.nan], [np.nan, -np.inf], [5.5, 6.5]]
+    assert_array_equal(read("1.5,\nn/a,-inf\n5.5,6.5\n", gaps=True), expected)
+    with pytest.raises(ValueError, match="line 2, column 1: 'NaN'"):
+        read("1.5\nNaN\n2.5\n", gaps=True)
