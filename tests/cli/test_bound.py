@@ -59,6 +59,13 @@ def test_no_design_that_identifies_x_is_a_failure(cli, bench):
     assert "rank-deficient" in err
 
 
+def test_units_change_nothing_at_a_given_snr(cli, refusal, bench):
+    np.savez("units.npz", x=1e-15 * bench.x, plain=bench.x, A=1e-15 * bench.A, vast=1e99 * bench.A)
+    plain = score(cli, "A.npy --signal units.npz:plain")["relative_mse"]
+    assert score(cli, "units.npz --signal units.npz")["relative_mse"] == pytest.approx(plain)
+    assert "units.npz:vast: A is about" in refusal("bound units.npz:vast")
+
+
 def test_masks_score_as_their_matrix(cli):
     masks = model.random_masks((4, 64))
     np.save("masks.npy", masks)
@@ -74,7 +81,8 @@ def test_masks_score_as_their_matrix(cli):
     ("flags", "complaint"),
     [
         ("--snr nan", "--snr is in dB"),
-        ("--sigma 0", "--sigma must be finite and above 0"),
+        ("--sigma 0", "--sigma must lie between"),
+        ("--sigma 1e200", "--sigma must lie between"),
         ("--snr 20 --sigma 1", "not allowed with"),
         ("--signal y.npy", "y.npy: x has 40 entries, but must have 5"),
     ],

@@ -7,12 +7,13 @@ from numpy.lib import format as npy
 from phasepursuit import model
 
 
-def test_phases_in_degrees(solved, bench):
+def test_phases_in_degrees(cli, solved, bench):
     degrees = np.random.default_rng(0).choice([-135, -45, 45, 135], (40, 5))
     header = "\ufeffAnt1,Ant2,Ant3,Ant4,Ant5"
     np.savetxt("probes.csv", degrees, "%d", ",", header=header, comments="", encoding="utf-8")
     np.save("y.npy", np.abs(np.exp(1j * np.pi / 180 * degrees) @ bench.x) ** 2)
     assert model.squared_error(solved("probes.csv y.npy --degrees")["x"], bench.x) < 1e-12
+    assert "probes.csv: if these are phases in degrees" in cli("solve probes.csv y.npy").err
 
 
 def test_the_papers_matrix_is_named_and_then_read(refusal, solved, bench):

@@ -14,6 +14,7 @@ from phasepursuit._cli import captures, design, outputs, summary
 from phasepursuit._cli.captures import Record
 from phasepursuit._cli.progress import working
 from phasepursuit._cli.summary import decibels, number
+from phasepursuit._files.read import naming
 
 
 def add_parser(subparsers: Any) -> None:
@@ -55,6 +56,8 @@ def run(arguments: argparse.Namespace) -> int:
             signals = scoring.random_signals(instrument.A.shape[1], real, seed)
         else:
             signals = [design.read_signal(arguments.signal, arguments, instrument)]
+        with naming(source):
+            scoring.check_scale(instrument.A, signals[0])
         cases.append((source, instrument.A, signals))
     with working(sum(len(signals) for *_, signals in cases), "signal") as advance:
         records = [
@@ -81,7 +84,11 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _noise(arguments: argparse.Namespace) -> dict[str, float]:
     if arguments.sigma is not None:
-        return {"sigma": _checks.number("--sigma", arguments.sigma)}
+        if not 1e-40 <= arguments.sigma <= 1e40:
+            raise ValueError(
+                f"--sigma must lie between 1e-40 and 1e40, not at {arguments.sigma:g}."
+            )
+        return {"sigma": arguments.sigma}
     if not abs(arguments.snr) <= 300:
         raise ValueError(f"--snr is in dB, and must lie within ±300, not at {arguments.snr:g}.")
     return {"snr_db": arguments.snr}

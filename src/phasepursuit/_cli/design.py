@@ -64,6 +64,8 @@ def read_design(
     with naming(source):
         if arguments.degrees:
             values = np.exp(1j * np.deg2rad(_checks.array("A in degrees", values, real=True)))
+        elif np.isrealobj(values) and np.abs(values).max() >= 90 and not np.any(values % 22.5):
+            warnings.warn("if these are phases in degrees, pass --degrees.", stacklevel=2)
         if not values.any():
             raise ValueError("every entry is zero, so y would say nothing about x.")
     if arguments.masks:

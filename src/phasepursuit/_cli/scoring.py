@@ -33,6 +33,15 @@ def check_size(shape: tuple[int, int]) -> None:
         )
 
 
+def check_scale(A: Design, x: NDArray) -> None:
+    """The score takes eighth powers and their ratios, which must not overflow."""
+    largest = np.abs(x).max()
+    sizes = {"x": largest, "A": np.abs(A @ (x / largest)).max()}
+    for name, size in sizes.items():
+        if size and not 1e-20 < size < 1e20:
+            raise ValueError(f"{name} is about {size:.0e}; use units in which it is within 1e±20.")
+
+
 def random_signals(length: int, real: bool, seed: int) -> list[NDArray]:
     """Gaussian entries of unit power. Designs of one length meet the same signals."""
     count = min(max(_DRAWN_ENTRIES // length, _FEWEST_DRAWS), _MOST_DRAWS)
@@ -53,16 +62,18 @@ def score(
         advance()
     relative = errors / np.linalg.norm(signals, axis=1) ** 2
     identified = bool(np.isfinite(errors).all())
-    drawn = identified and errors.size > 1
-    low, high = np.percentile(relative, [5, 95]) if drawn else (math.nan, math.nan)
+    mean, std, low, high = relative.mean(), math.nan, math.nan, math.nan
+    if identified and errors.size > 1:
+        std = mean * np.std(relative / mean, ddof=1) / math.sqrt(errors.size)
+        low, high = np.percentile(relative, [5, 95])
     return {
         "measurements": A.shape[0],
         "length": A.shape[1],
         "identified": identified,
         "ambiguous": find_twin(A, real=real) is not None,
         "expected_mse": errors.mean(),
-        "relative_mse": relative.mean(),
-        "relative_mse_std": relative.std(ddof=1) / math.sqrt(errors.size) if drawn else math.nan,
+        "relative_mse": mean,
+        "relative_mse_std": std,
         "relative_mse_low": low,
         "relative_mse_high": high,
         "signals": errors.size,

@@ -10,7 +10,7 @@ _SPELLINGS = {
     r"\b(method|backend|count|seed)='?([\w-]+)'?": r"--\1 \2",
     r"\b(solver|slack|step)='([\w-]+)'": r"--option \1=\2",
     r"\braise (max_iter|max_starts)\b": r"raise it with --option \1=N",
-    r"\bx0\b(?![.'])": "--start",
+    r"'x0'|\bx0\b": "--start",
     r"\bmasks \(CodedDiffraction\) or another LinearOperator as A": "--masks",
 }
 
@@ -25,5 +25,5 @@ def with_flags(message: str) -> str:
 def errors_with_flags() -> Iterator[None]:
     try:
         yield
-    except (ValueError, TypeError, ImportError) as error:
+    except (ValueError, TypeError, ImportError, OSError) as error:
         raise ValueError(with_flags(str(error))) from error

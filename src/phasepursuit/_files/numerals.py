@@ -8,6 +8,7 @@ MARKS = {"point": ".", "comma": ","}
 
 _MISSING = re.compile(r"|[+-]?nan|n/?a|null|none|#[A-Z/0]+[!?]?", re.IGNORECASE)
 _INFINITE = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE)
+_PLAIN = str.maketrans("", "", "0123456789.eEj()+-\n")
 _GROUP_MARKS = " '’\u00a0\u2009\u202f"
 
 
@@ -42,11 +43,11 @@ def is_value(cell: str) -> bool:
 
 def to_numbers(cells: Sequence[str], mark: str) -> Sequence[complex | None]:
     """Each cell's value, NaN if it is marked as missing, and None if it is not a number."""
-    joined = "\n".join(cells)
+    joined = "\n".join(cells).replace("i", "j")
     # Over these characters Python's own grammar is as strict, and several times faster.
-    if mark == "." and not re.search(r"[^0-9.eEij()+\n-]|[^ij]\)", joined):
+    if mark == "." and not joined.translate(_PLAIN) and joined.count(")") == joined.count("j)"):
         with suppress(ValueError):
-            return [complex(cell) for cell in joined.replace("i", "j").split("\n")]
+            return [complex(cell) for cell in joined.split("\n")]
     return [_to_number(cell, mark) for cell in cells]
 
 

@@ -44,9 +44,9 @@ def decode(content: bytes) -> str:
     except UnicodeDecodeError:
         # Code pages differ in the letters of a header, but spell numbers alike.
         text = content.decode(encoding or "cp1252", errors="replace")
-    if re.search(r"[\x00-\x08]", text):
+    if any(chr(code) in text for code in range(9)):
         raise ValueError("the file is not text, nor a NumPy or MATLAB file; or it is damaged.")
-    return re.sub(r"\r+\n?", "\n", text.translate(_TYPOGRAPHY))
+    return re.sub(r"\r\r*\n?", "\n", text.translate(_TYPOGRAPHY))
 
 
 def split_rows(text: str, decimal: str | None) -> tuple[list[Row], str]:
@@ -95,7 +95,7 @@ def _separator(lines: dict[int, str], decimal: str | None) -> str:
 def _is_one_column(lines: dict[int, str], decimal: str | None) -> bool:
     """Whether lines such as 12,5 or 1 234 each hold one number, rather than two."""
     tail = {number: _split(lines[number], "")[0] for number in list(lines)[-500:]}
-    numeric = [line for line in tail.values() if not _WORD.search(line)]
+    numeric = [line for line in tail.values() if not _WORD.search(line[:99])]
     whole = {number: line for number, line in tail.items() if len(line) < 99 and is_number(line)}
     # A row of three-digit counts would also pass for one huge number.
     whole = {number: line for number, line in whole.items() if line.count(",") < 4}
