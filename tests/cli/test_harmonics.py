@@ -20,13 +20,12 @@ def test_two_tones(cli, A):
     np.save("y.npy", intensities(A, [-0.7, 1.3], [2, 1j]))
     code, out, _ = cli("harmonics A.npy y.npy --count 2 -o out.npz")
     assert code == 0
-    assert [line.split()[::2] for line in out.splitlines()[-2:]] == [
-        ["-0.70000", "2.000", "0.0"],
-        ["1.30000", "1.000", "90.0"],
-    ]
+    frequencies, _, sizes, _, phases = np.loadtxt(out.splitlines()[-2:]).T
+    assert_allclose(frequencies, [-0.7, 1.3])
+    assert model.squared_error(sizes * np.exp(1j * np.deg2rad(phases)), [2, 1j]) < 1e-5
     with np.load("out.npz") as arrays:
         assert_allclose(arrays["frequencies"], [-0.7, 1.3])
-        assert_allclose(arrays["amplitudes"], [2, 1j], atol=1e-9)
+        assert model.squared_error(arrays["amplitudes"], [2, 1j]) < 1e-12
 
 
 def test_a_sweep_with_a_dark_capture(cli, A):

@@ -5,6 +5,7 @@ import sys
 import textwrap
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import phasepursuit as pp
@@ -60,12 +61,14 @@ def test_what_stops_a_command_gets_one_line(cli, monkeypatch, error, code, messa
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="POSIX pipes")
-def test_a_closed_pipe_is_quiet_and_loses_nothing():
+def test_a_closed_pipe_is_quiet_and_loses_nothing(bench):
+    np.save("A.npy", bench.A.real)  # this draws a warning before the result is saved
     reader, writer = os.pipe()
     os.close(reader)
-    process = python("-m", "phasepursuit", "bound", "A.npy", "-o", "out.npz", stdout=writer)
+    command = "-m", "phasepursuit", "bound", "A.npy", "-o", "out.npz"
+    process = python(*command, stdout=writer, stderr=writer)
     os.close(writer)
-    assert (process.returncode, process.stderr) == (141, "")
+    assert process.returncode == 141  # a traceback would make it 1 or 120
     assert Path("out.npz").exists()
 
 

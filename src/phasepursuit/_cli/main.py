@@ -11,6 +11,7 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from importlib import import_module
 from typing import Any
@@ -30,9 +31,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         try:
             return _run(argv)
         finally:
-            print(end="", flush=True)  # so that a closed pipe shows here, and not at exit
+            _flush()
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return PIPE_CLOSED
     except KeyboardInterrupt:
         _say("interrupted")
@@ -72,6 +72,19 @@ class _Version(argparse.Action):
         parser.exit()
 
 
+def _flush() -> None:
+    """Meet a closed pipe or a full disk here, and not again as Python exits."""
+    failure = None
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError as error:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+            failure = error
+    if failure:
+        raise failure
+
+
 def _cause(error: Exception) -> str:
     if isinstance(error, OSError) and error.filename:
         return f"{error.filename}: {error.strerror}."
@@ -81,4 +94,5 @@ def _cause(error: Exception) -> str:
 
 
 def _say(message: str) -> None:
-    print("phasepursuit:", *message.split(), file=sys.stderr)
+    with suppress(OSError):  # a warning that nobody reads must not stop the result being saved
+        print("phasepursuit:", *message.split(), file=sys.stderr)

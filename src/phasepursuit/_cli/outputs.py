@@ -6,8 +6,8 @@ import itertools
 import json
 import math
 import os
-import sys
 import tempfile
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from importlib.util import find_spec
 from pathlib import Path
@@ -97,7 +97,7 @@ def _write(path: Path, succeeded: bool, save: Callable[[Path], None]) -> None:
     except OSError as error:  # it would name the temporary file, or none
         raise OSError(error.errno, error.strerror or str(error), target) from error
     if target != path:
-        print(f"phasepursuit: the run failed, so {path} is kept; see {target}.", file=sys.stderr)
+        warnings.warn(f"the run failed, so {path} is kept; see {target}.", stacklevel=2)
 
 
 def _save(path: Path, arrays: Mapping[str, Any]) -> None:
