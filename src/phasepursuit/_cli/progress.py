@@ -37,13 +37,13 @@ def _abrupt_interrupt() -> Iterator[None]:
 @contextmanager
 def _bar(steps: int, unit: str) -> Iterator[Callable[[], object]]:
     from tqdm import tqdm
+    from tqdm.contrib.logging import logging_redirect_tqdm
 
     # A lone step has no known length, so it shows only the clock.
     layout = "working: {elapsed}" if steps == 1 else None
     finished = threading.Event()
-    with tqdm(
-        total=steps, unit=unit, bar_format=layout, delay=_PATIENCE, miniters=0, leave=False
-    ) as bar:
+    bar = tqdm(total=steps, unit=unit, bar_format=layout, delay=_PATIENCE, miniters=0, leave=False)
+    with bar, logging_redirect_tqdm():  # the notice of compiling gets a line of its own
 
         def update(count: int = 1) -> None:
             with bar.get_lock():
