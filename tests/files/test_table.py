@@ -46,6 +46,10 @@ def test_a_doubtful_skip_is_announced(read, text, warning):
         assert_array_equal(read(text), TABLE)
 
 
+def test_a_title_is_not_taken_for_a_header_without_its_corner(read):
+    assert_array_equal(read("Photon counts\n7 9 4\n3 8 5\n"), [[7, 9, 4], [3, 8, 5]])
+
+
 def test_numbering_beside_counts_is_not_guessed(read):
     text = "1;7\n2;9\n3;4\n4;8\n"
     with pytest.raises(ValueError, match="column 1 may be numbering or data"):

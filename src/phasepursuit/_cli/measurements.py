@@ -101,8 +101,8 @@ def _transposed(arguments: argparse.Namespace) -> str:
 
 
 def _doubt_axes(captures: NDArray) -> None:
-    """A table of angles or times beside one capture has the shape of two captures."""
-    if len(captures) > 1 and np.isfinite(captures[0]).all():
+    """A column of angles, times or row numbers has the shape of a capture."""
+    if np.isfinite(captures[0]).all():
         steps = np.diff(captures[0])
         if steps.size > 3 and np.ptp(steps) < 0.01 * np.abs(steps).min():
             warnings.warn(

@@ -67,9 +67,11 @@ def _headers_and_body(rows: list[Row]) -> tuple[list[list[str]], list[Row]]:
                 f"line {row.line}, which starts with {row.cells[0][:40]!r}, has {_width(row)} "
                 f"cells, but other rows have {width}. Mend it, or start it with # to skip it."
             )
-    # A header may be followed by a line of units or dashes. R leaves its row labels unnamed.
+    # A header may be followed by a line of units or dashes.
     headers = [row.cells[:width] for row in above if _width(row) == width]
-    headers += [["", *row.cells] for row in above[-1:] if len(row.cells) == width - 1 > 1]
+    first = [row.cells[0] for row in body]
+    if _counts(first, least=2) or _is_text(first):  # R has no cell above its row labels
+        headers += [["", *row.cells] for row in above[-1:] if len(row.cells) == width - 1 > 1]
     return headers, [Row(row.line, row.cells[:width]) for row in body]
 
 
@@ -147,9 +149,9 @@ def _data_columns(header: list[str], rows: list[Row], hints: Hints) -> list[int]
         raise ValueError("the file has no column of numbers.")
     for end, neighbour in ((0, 1), (-1, -2)) if len(columns) > 1 else ():
         column = columns[end]
-        name = names[column] or "#" * (any(names) and column == 0)  # pandas leaves it unnamed
-        named = _INDEX_NAME.fullmatch(name) and all(cell.isdigit() for cell in cells[column])
-        if named or (
+        unnamed = column == 0 and any(names) and not names[0]  # as pandas leaves its index
+        is_index = unnamed or _INDEX_NAME.fullmatch(names[column])
+        if (is_index and all(cell.isdigit() for cell in cells[column])) or (
             _counts(cells[column], least=4)
             and _is_numbering(f"column {column + 1}", cells[columns[neighbour]], hints)
         ):
