@@ -32,7 +32,9 @@ def array(name: str, value: Any, *, real: bool = False) -> NDArray:
         if values.imag.any():
             raise ValueError(f"{name} must be real, but has imaginary parts; check its source.")
         values = values.real
-    return np.asarray(values, dtype=float if real else complex, order="C")
+    # Numba would compile every kernel again for a read-only array, such as pandas hands out.
+    copy = None if values.flags.writeable and values.flags.aligned else True
+    return np.array(values, dtype=float if real else complex, order="C", copy=copy)
 
 
 def vector(name: str, value: Any, length: int | None = None, *, real: bool = False) -> NDArray:
@@ -54,9 +56,10 @@ def matrix(name: str, value: Any) -> NDArray:
 
 def intensities(y: Any, shape: tuple[int, int]) -> NDArray:
     """One real measurement for each row of a design of this shape."""
-    if np.iscomplexobj(y) and np.any(np.imag(y)):
+    measured = vector("y", y)
+    if measured.imag.any():
         raise ValueError("y is complex, but must hold real intensities; pass abs(y)**2.")
-    values = vector("y", y, real=True)
+    values = measured.real.copy()
     rows, columns = shape
     if values.size != rows:
         mend = "A needs one row for each measurement."

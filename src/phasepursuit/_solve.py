@@ -129,7 +129,8 @@ def solve(
     if x0 is not None:
         options["x0"] = x0
     problem, estimate = dispatch.run(A, y, method, backend, real, seed, options)
-    trust = _trust.assess(problem, estimate, least_squares=method == "auto")
+    least_squares = method == "auto" and estimate.status == "converged"
+    trust = _trust.assess(problem, estimate, least_squares=least_squares)
     for words in trust.warnings:
         warnings.warn(words, TrustWarning, stacklevel=2)
     return Result(

@@ -111,7 +111,7 @@ def _fit_doubts(
             "y holds intensities, that A is right, and that the solver found the best fit."
         )
     elif least_squares and share > 1e-7:
-        if _offset(residual, sigma, problem.level) > 4:
+        if _offset(residual, sigma, problem.level) > 3.5:
             yield (
                 "The model fits y badly: the residuals have an offset, which noise would not. "
                 "Subtract any background from y, and check that it holds intensities, not "
@@ -125,9 +125,9 @@ def _fit_doubts(
 
 
 def _offset(residual: NDArray, sigma: float, level: float) -> float:
-    """The residuals' mean in standard errors, beyond the bias of least squares itself."""
-    bias = sigma**2 / (2 * level)
-    return (abs(residual.sum()) / residual.size - bias) * math.sqrt(residual.size) / sigma
+    """The residuals' mean in standard errors. Least squares itself leaves it a little below 0."""
+    mean = residual.sum() / residual.size
+    return max(mean, -mean - sigma**2 / (2 * level)) * math.sqrt(residual.size) / sigma
 
 
 def _growth(residual: NDArray, fitted: NDArray, sigma: float) -> float:

@@ -3,8 +3,8 @@
 Each start takes a few LS-FPP steps and then a true least-squares finish. The first start is the
 optimal spectral one. The search ends once the best fit has come back so often that a better one,
 still unseen, is unlikely. The fewer the measurements, and the more other minima it has met, the
-more often that must be. With thousands of unknowns one close fit is enough, because the wrong
-minima then all fit badly.
+more often that must be. A fit closer than wrong minima come needs three visits, or only one if
+there are thousands of unknowns.
 """
 
 import math
@@ -111,8 +111,10 @@ def _search(problem: Problem, tries: Iterator[NDArray], max_iter: int, tol: floa
 
 def _record(problem: Problem, minima: list[_Minimum], estimate: Estimate) -> None:
     """Count a visit to a known minimum or add a new one, and keep the best first."""
+    # A large problem stops short of its minimum, by a small part of the error that noise makes.
+    same = 1e-3 + min(_noise_share(problem, estimate.costs[-1]) ** 2, 1) / 20
     for known in minima:
-        if _distance(known.estimate.x, estimate.x) < 1e-3:
+        if _distance(known.estimate.x, estimate.x) < same:
             known.visits += 1
             break
     else:
@@ -140,24 +142,36 @@ def _convincing(problem: Problem, minima: list[_Minimum]) -> bool:
     equal = best + _rounding(problem, best)
     visits = sum(minimum.visits for minimum in minima if minimum.cost <= equal)
     worse = sum(minimum.cost > equal for minimum in minima)
-    spare = max(problem.y.size - problem.unknowns, 1)
-    if problem.length < _LARGE_LENGTH:
-        return visits >= min(2 + math.ceil(2 * problem.unknowns / spare) + worse, 16)
-    # The more measurements are spare, the more of y a wrong minimum leaves unexplained.
-    noise_share = math.sqrt(best / problem.energy * problem.y.size / spare)
-    return noise_share < min(0.1 * spare / problem.unknowns, 0.2) or visits >= 2 + worse // 2
+    spare = _spare(problem)
+    ratio = spare / problem.unknowns
+    # The more measurements are spare, the more of y a wrong minimum leaves unexplained. The last
+    # factor allows for the chance of a close fit to only a few.
+    close = _noise_share(problem, best) < min(0.17 * ratio * (1 - 3 / math.sqrt(spare)), 0.2)
+    if problem.length >= _LARGE_LENGTH:
+        return close or visits >= 2 + worse // 2
+    return visits >= (3 if close else min(2 + math.ceil(2 / ratio) + worse, 16))
+
+
+def _spare(problem: Problem) -> int:
+    return max(problem.y.size - problem.unknowns, 1)
+
+
+def _noise_share(problem: Problem, cost: float) -> float:
+    """The noise level that a fit of this cost implies, over the root mean square of y."""
+    return math.sqrt(cost / problem.energy * problem.y.size / _spare(problem))
 
 
 def _rival_doubts(problem: Problem, minima: list[_Minimum]) -> Iterator[str]:
-    best, spare = minima[0], problem.y.size - problem.unknowns
+    best = minima[0]
     # A cost higher by 6σ² is a likelihood lower by a factor of 20.
-    allowed = best.cost * (1 + 6 / max(spare, 1)) + _rounding(problem, best.cost)
+    allowed = best.cost * (1 + 6 / _spare(problem)) + _rounding(problem, best.cost)
     distances = [
         _distance(best.estimate.x, rival.estimate.x)
         for rival in minima[1:]
         if rival.cost <= allowed
     ]
-    if max(distances, default=0) > 1e-2:
+    # Nearer rivals are no further off than the noise moves the estimate itself.
+    if max(distances, default=0) > min(max(1e-2, _noise_share(problem, best.cost) ** 2), 0.3):
         yield (
             "The starts did not agree, and the answer is ambiguous: a quite different signal fits "
             "y as well, within the noise. The error bars do not cover it. Add measurements, or "
