@@ -44,7 +44,7 @@ def bound_at(problem: Problem, x: NDArray, u: NDArray, basis: NDArray | None) ->
 def _spread(problem: Problem, A: NDArray, x: NDArray, u: NDArray) -> NDArray:
     """A complex matrix that turns real standard normals into errors distributed as the bound."""
     terms = A.conj() * (2 * u)[:, None]
-    sizes = np.sqrt(np.vecdot(terms, terms, axis=0).real)
+    sizes = np.sqrt(np.vecdot(terms.T, terms.T).real)
     if problem.real:
         return inverse_root(terms.real, sizes, None)
     root = inverse_root(terms.view(float), sizes.repeat(2), (1j * x).view(float))
@@ -54,7 +54,7 @@ def _spread(problem: Problem, A: NDArray, x: NDArray, u: NDArray) -> NDArray:
 def _by_entry(x: NDArray, spread: NDArray) -> Bound:
     # Turned back by an entry's phase, its error is real along the entry and imaginary across it.
     turned = np.multiply(spread.T, np.exp(-1j * np.angle(x)), order="C").view(float)
-    variances = np.vecdot(turned, turned, axis=0)
+    variances = np.vecdot(turned.T, turned.T)
     stds = np.sqrt(variances)
     phase_std = np.divide(stds[1::2], np.abs(x), out=np.full(x.size, np.inf), where=x != 0)
     return Bound(float(variances.sum()), 0.0, stds[::2], phase_std)

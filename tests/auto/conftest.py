@@ -18,7 +18,7 @@ def measure():
 
 @pytest.fixture
 def trial(measure):
-    """trial(M, N, seed) gives A, x, y and sigma. Odd and even seeds take the paper's two designs."""
+    """trial(M, N, seed) gives A, x, y and sigma. The seed's parity picks the design."""
 
     def trial(measurements=64, length=16, seed=0, *, snr_db=25, real=False):
         rng = np.random.default_rng(seed)

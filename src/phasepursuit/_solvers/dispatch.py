@@ -33,7 +33,7 @@ def run(
 
 def _problem(A: Any, y: Any, method: str, backend: str, real: bool, seed: Any) -> Problem:
     matrix_free = registry.METHODS[method].matrix_free and backend == "native"
-    shape = getattr(A, "shape", ())
+    shape: Any = getattr(A, "shape", ())
     if len(shape) == 2 and (isinstance(A, np.ndarray) or not matrix_free):
         registry.check_size(method, backend, shape)  # before A is copied
     design = as_design(A)
