@@ -25,14 +25,37 @@ def inner(u: NDArray, w: NDArray) -> NDArray:
     return u.real * w.real + u.imag * w.imag
 
 
+@shared
+def dot(first: NDArray, second: NDArray) -> float:
+    """first @ second for real vectors, inside a kernel."""
+    total = 0.0
+    for k in range(first.size):
+        total += first[k] * second[k]
+    return total
+
+
 @kernel
 def forward(rows: NDArray, v: NDArray) -> NDArray:
-    return (rows @ v).view(np.complex128)
+    """u = Ax. At these sizes a loop runs, and compiles, faster than a call to BLAS."""
+    u = np.empty(len(rows) // 2, np.complex128)
+    for i in range(u.size):
+        real = imaginary = 0.0
+        for k in range(v.size):
+            real += rows[2 * i, k] * v[k]
+            imaginary += rows[2 * i + 1, k] * v[k]
+        u[i] = complex(real, imaginary)
+    return u
 
 
 @kernel
 def adjoint(rows: NDArray, gradient: NDArray) -> NDArray:
-    return gradient.view(np.float64) @ rows
+    """The gradient in v, from the gradient in u."""
+    total = np.zeros(rows.shape[1])
+    for i in range(gradient.size):
+        real, imaginary = gradient[i].real, gradient[i].imag
+        for k in range(total.size):
+            total[k] += real * rows[2 * i, k] + imaginary * rows[2 * i + 1, k]
+    return total
 
 
 @kernel
@@ -45,7 +68,7 @@ def gram(rows: NDArray, even: NDArray, odd: NDArray) -> NDArray:
             real, imaginary = rows[2 * i, k], rows[2 * i + 1, k]
             weighted[2 * i, k] = top * real + corner * imaginary
             weighted[2 * i + 1, k] = corner * real + bottom * imaginary
-    return rows.T @ weighted
+    return np.dot(rows.T, weighted, np.empty((rows.shape[1], rows.shape[1])))
 
 
 @kernel

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from phasepursuit._solvers.dense import adjoint, power
+from phasepursuit._solvers.dense import adjoint, dot, forward, power
 from phasepursuit._solvers.kernel import kernel, shared
 from phasepursuit._solvers.newton_system import (
     Point,
@@ -40,7 +40,9 @@ def minimiser(program: Program) -> Callable[[NDArray, NDArray], tuple[NDArray, N
             v, c, cost, error, end = _follow_path(program, support, z, last_point, share, boldness)
             if error <= _ACCEPTABLE:
                 last_support, last_point = support, end
-                return v, c, cost
+                if v @ v < 1e-18:  # what is left of zero is rounding, and should not pass for x
+                    v[:], c[:] = 0, 0
+                return v, c, max(cost, 0.0)
         raise ProgramFailure(
             "The interior-point method did not converge. Are the weights extreme for this data? "
             "Try their defaults, or backend='cvxpy'."
@@ -63,7 +65,7 @@ def _follow_path(
         point.whole[k] += share * (last[k] - point.whole[k])
     values, least = np.empty(point.room.size), np.inf
     for _ in range(int(60 / boldness**2)):
-        cost, gap = evaluate(program, support, point, values), point.room @ point.dual
+        cost, gap = evaluate(program, support, point, values), dot(point.room, point.dual)
         system = factor(program, support, point)
         predictor = direction(program, support, point, values, system, 0.0, nothing, 0.0)
         error = _error(program, point, values, predictor, gap, cost)
@@ -87,19 +89,20 @@ def _follow_path(
 def _centred(program: Program, support: NDArray, z: NDArray) -> Point:
     """At z, with as much room in each constraint as z misses a typical measurement by."""
     count, point = program.y.size, zero_point(program)
-    margin = 1e-4
+    u, margin = forward(program.rows, z), 1e-4  # not the support, if the atoms do not span that
     for i in range(count):
-        margin += abs(power(support[i]) - program.y[i]) / count
+        margin += abs(power(u[i]) - program.y[i]) / count
     for k in range(z.size):
         point.v[k] = z[k]
     for k in range(point.room.size):
         point.room[k], point.dual[k] = 1 / 2, 1 / 3
     for i in range(count):
-        excess = power(support[i]) - program.y[i]
-        s = max(abs(excess) - program.epsilon, 0.0) + margin
-        point.u[i], point.s[i] = support[i], s
+        excess = power(u[i]) - program.y[i]
+        shortfall = power(u[i] - support[i]) - excess
+        s = max(excess - program.epsilon, shortfall - program.epsilon, 0.0) + margin
+        point.u[i], point.s[i] = u[i], s
         point.room[i] = max(program.sharing * s + program.epsilon - excess, margin)
-        point.room[count + i] = s + program.epsilon + excess
+        point.room[count + i] = s + program.epsilon - shortfall
         point.room[2 * count + i] = s + (program.softness > 0)
     return point
 

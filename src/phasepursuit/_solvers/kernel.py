@@ -13,7 +13,11 @@ from numba.core import event
 from numba.extending import register_jitable
 
 # Sums may be reordered, so that they vectorise. NaN and infinity keep their meaning.
-_OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract"}, "error_model": "numpy"}
+_OPTIONS: dict[str, Any] = {
+    "fastmath": {"reassoc", "contract"},
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,  # no kernel is passed as a value, so this only costs compile time
+}
 
 # For helpers that are plain Python to Python callers, and compiled inside kernels.
 shared = register_jitable(**_OPTIONS)

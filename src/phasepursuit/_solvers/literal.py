@@ -37,6 +37,7 @@ def solve_program(program: Any, solver: str) -> float:
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Solution may be inaccurate")
+            warnings.filterwarnings("ignore", "Initializing a Constant")  # its own, for a 1×1 X
             program.solve(solver=solver, **_ACCURACY.get(solver, {}))
     except cp.SolverError as error:
         raise ProgramFailure(f"{solver} failed; try backend='native'.") from error

@@ -20,13 +20,14 @@ from phasepursuit._solvers.dense import (
     adjoint,
     cholesky,
     cholesky_solve,
+    dot,
     forward,
     gram,
     misfit,
     power,
 )
 from phasepursuit._solvers.descent import descend
-from phasepursuit._solvers.kernel import kernel
+from phasepursuit._solvers.kernel import kernel, shared
 from phasepursuit._solvers.problem import Estimate, Problem, ending
 from phasepursuit._solvers.pursuit import Solution, Step, pursue
 from phasepursuit._solvers.stopping import settled
@@ -83,36 +84,42 @@ def _literal_step(problem: Problem, penalty: float, solver: str) -> Step:
 def _pursue_by_newton(
     rows: NDArray, y: NDArray, v: NDArray, penalty: float, max_iter: int, tol: float, steps: int
 ) -> tuple[NDArray, list[float], bool]:
-    """The whole pursuit, since a step is quicker than a call from Python.
+    """The whole pursuit, since a step is quicker than a call from Python. Overwrites v.
 
-    The Hessian changes slowly from step to step, so its factor is kept for as long as it gains
-    a digit an iteration.
+    The Hessian changes slowly from step to step, so its factor is kept for as long as the
+    Newton decrement falls quickly.
     """
-    energy, before = y @ y, np.nan
+    energy, before = dot(y, y), np.nan
     costs = []
-    u = forward(rows, v)
-    factor, stale = np.empty((0, 0)), True
+    u, support, moved = forward(rows, v), np.empty(y.size, np.complex128), forward(rows, v)
+    factor, stale, rate = np.empty((0, 0)), True, 1.0
     for _ in range(max_iter):
-        support, last = u, np.inf
-        cost = _cost(y, u, support, penalty)
+        for i in range(y.size):
+            support[i] = u[i]
+        cost, last = _cost(y, u, support, penalty), np.inf
         for _ in range(steps):
             if stale:
                 factor = _hessian(rows, y, u, penalty)
                 cholesky(factor)
             descent = adjoint(rows, _downhill(y, u, support, penalty))
             dv = cholesky_solve(factor, descent)
-            decrement = descent @ dv
+            decrement = dot(descent, dv)
             du, length = forward(rows, dv), 1.0
             while True:
-                moved = u + length * du
+                for i in range(y.size):
+                    moved[i] = u[i] + length * du[i]
                 lower = _cost(y, moved, support, penalty)
                 if lower <= cost * (1 + 1e-14) - 0.1 * length * decrement or length < 1e-15:
                     break
                 length /= 2
-            v, u, cost = v + length * dv, moved, lower
-            stale = steps == 1 or length < 1 or decrement > 1e-2 * last
+            for k in range(v.size):
+                v[k] += length * dv[k]
+            u, moved, cost = moved, u, lower
+            stale = steps == 1 or length < 1 or decrement > 3e-2 * last
+            if stale or last < np.inf:
+                rate = 1.0 if stale else max(decrement / last, 1e-3)
             last = decrement
-            if decrement <= 1e-13 * min(energy, 1e3 * cost):
+            if rate * decrement <= 1e-12 * min(energy, 1e3 * cost):  # the next decrement
                 break
         costs.append(cost)
         after = misfit(y, u)
@@ -122,7 +129,7 @@ def _pursue_by_newton(
     return v, costs, False
 
 
-@kernel
+@shared
 def _cost(y: NDArray, u: NDArray, support: NDArray, penalty: float) -> float:
     total = 0.0
     for i in range(y.size):
@@ -132,7 +139,7 @@ def _cost(y: NDArray, u: NDArray, support: NDArray, penalty: float) -> float:
     return total
 
 
-@kernel
+@shared
 def _downhill(y: NDArray, u: NDArray, support: NDArray, penalty: float) -> NDArray:
     """Minus the gradient of the cost in u."""
     direction = np.empty(y.size, np.complex128)
@@ -142,7 +149,7 @@ def _downhill(y: NDArray, u: NDArray, support: NDArray, penalty: float) -> NDArr
     return direction
 
 
-@kernel
+@shared
 def _hessian(rows: NDArray, y: NDArray, u: NDArray, penalty: float) -> NDArray:
     even, odd = np.empty(y.size), np.empty(y.size, np.complex128)
     for i in range(y.size):

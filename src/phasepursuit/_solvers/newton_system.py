@@ -25,6 +25,7 @@ from phasepursuit._solvers.dense import (
     adjoint,
     cholesky,
     cholesky_solve,
+    dot,
     forward,
     gram,
     inner,
@@ -91,7 +92,7 @@ def zero_point(program: Program) -> Point:
 def evaluate(program: Program, support: NDArray, point: Point, values: NDArray) -> float:
     """The cost. `values` receives each inequality, as a number that must not be positive."""
     count, u, g, dual = program.y.size, point.u, point.g, point.dual
-    cost = program.ridge * (point.v @ point.v)
+    cost = program.ridge * dot(point.v, point.v)
     # With w in play, the other two constraints imply s ≥ 0, which would then be degenerate.
     floor = -1.0 if program.softness else 0.0
     for i in range(count):

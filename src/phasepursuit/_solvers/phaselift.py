@@ -37,9 +37,12 @@ def _native(problem: Problem, y: NDArray, max_iter: int) -> tuple[NDArray, NDArr
 
 def _literal(problem: Problem, y: NDArray, solver: str) -> tuple[NDArray, NDArray, bool]:
     cp = literal.import_cvxpy()
-    A = problem.A / np.sqrt(problem.gain)
+    # Conic solvers need columns of like size.
+    sizes = np.sqrt(np.mean(np.abs(problem.A) ** 2, axis=0))
+    sizes[sizes == 0] = np.inf
+    A = problem.A / sizes
     X = cp.Variable((problem.length,) * 2, symmetric=problem.real, hermitian=not problem.real)
     intensities = cp.real(cp.sum(cp.multiply(A @ X, A.conj()), axis=1))  # tr(AᵢX)
     program = cp.Problem(cp.Minimize(cp.sum_squares(y - intensities)), [X >> 0])
     cost = literal.solve_program(program, solver)
-    return X.value / problem.gain, np.array([cost]), True
+    return X.value / np.outer(sizes, sizes), np.array([cost]), True

@@ -37,7 +37,7 @@ def pursue(problem: Problem, step: Step, z: NDArray, max_iter: int, tol: float) 
         costs.append(cost)
         after = misfit(problem.y, problem.forward(x))
         # An interior-point step is exact to about nine digits: a smaller move is its noise.
-        still = np.linalg.norm(x - z) <= 1e-9 * np.sqrt(problem.level / problem.gain)
+        still = np.vdot(x - z, x - z).real <= 1e-18 * problem.level / problem.gain
         z = x
         if still or settled(before, after, tol, problem.energy):
             status = "converged"

@@ -2,8 +2,11 @@
 
 PhaseLift and PhaseCut both have this form. At the optimum, w = f′(q) makes Z = Aᴴ diag(w) A
 positive semidefinite with XZ = 0. A primal-dual interior-point method follows XZ = μI, with
-Mehrotra's corrector and Nesterov and Todd's scaling: X = GΛGᴴ and GᴴZG = Λ, a diagonal matrix.
-Since every aᵢaᵢᴴ has rank one, the Schur complement is just |BBᴴ|², entry by entry, for B = AG.
+Mehrotra's corrector and Nesterov and Todd's scaling.
+
+X and Z are never formed. The iterate is W = AV for the factor V of X = VVᴴ that makes VᴴZV
+diagonal, say Λ². Steps are relative: X becomes V(I + dX)Vᴴ, and VᴴZV becomes Λ(I + dZ)Λ.
+Since every aᵢaᵢᴴ has rank one, the Schur complement is just |WΛ⁻¹Wᴴ|², entry by entry.
 """
 
 from collections.abc import Callable
@@ -13,6 +16,7 @@ from numpy.typing import NDArray
 from scipy.linalg import blas, lapack
 
 from phasepursuit._solvers.problem import Problem
+from phasepursuit._solvers.pursuit import ProgramFailure
 
 # From q to (Σ f, f′, f″).
 Objective = Callable[[NDArray], tuple[float, NDArray, NDArray]]
@@ -23,78 +27,76 @@ def minimise(white: Problem, objective: Objective, max_iter: int) -> tuple[NDArr
 
     The columns of A must be orthonormal, and the optimal q about 1.
     """
-    A = np.asarray(white.A)
+    A = np.ascontiguousarray(white.A)
     count, rank = A.shape
-    # X = (M/r)·I predicts intensities of 1 on average, and w = 1 gives Z = I.
-    w = np.ones(count)
-    diagonal = np.full(rank, np.sqrt(count / rank))
-    G = np.diag(np.sqrt(diagonal)).astype(float if white.real else complex)
+    # X = 2(M/r)·I predicts twice the typical intensity, and w = 1 gives Z = I.
+    w, scales = np.ones(count), np.full(rank, np.sqrt(2 * count / rank))
+    W, identity = A * scales, np.eye(rank)
     costs = []
     while True:
-        B = A @ G
-        powers = B.real**2 + B.imag**2
-        cost, slope, curvature = objective(powers @ diagonal)
+        q = np.vecdot(W.view(float), W.view(float))
+        cost, slope, curvature = objective(q)
         costs.append(cost)
-        gap, residual = diagonal @ diagonal, slope - w
+        # Newton's equation dw = f′ − w + f″ dq, over f″: compliance·dw = offset + dq.
+        compliance = 1 / (curvature + 1e-100)
+        offset, gap = (slope - w) * compliance, scales @ scales
         # Where w is not yet f′(q), the dual cost is lower by Σ (f′ − w)²/2f″.
-        excess = gap + residual @ (residual / (2 * curvature + 1e-300))
-        converged = excess <= 1e-8 * cost + 1e-14 * count
+        converged = gap + (slope - w) @ offset / 2 <= 1e-7 * cost + 1e-12 * count
         if converged or len(costs) > max_iter:
-            return G * np.sqrt(diagonal), np.array(costs[1:]), converged
-        direction = _newton_system(B, residual, curvature, white.real)
+            V = A.conj().T @ W
+            return V.real if white.real else V, np.array(costs[1:]), converged
+        direction = _newton_system(W, scales, compliance, white.real)
 
-        # The predictor aims at μ = 0. Its dX is −Λ − dZ, so one spectrum limits both.
-        Lambda, roots = np.diag(diagonal), np.sqrt(np.outer(diagonal, diagonal))
-        _, dZ = direction(-powers @ diagonal)
-        spectrum = _eigenvalues(dZ / roots)
+        # The predictor aims at μ = 0. Its dX is −I − dZ, so one spectrum limits both.
+        _, dZ = direction(offset - q)
+        spectrum = _eigenvalues(dZ)
         reach = 1 / max(1.0, -spectrum[0], 1 + spectrum[-1])
-        dX = -Lambda - dZ
-        centring = (np.vdot(Lambda + reach * dX, Lambda + reach * dZ).real / gap) ** 2
 
-        product = dX @ dZ
-        total = np.diag(centring * gap / rank / diagonal - diagonal)
-        total = total - (product + product.conj().T) / np.add.outer(diagonal, diagonal)
-        dw, dZ = direction(np.einsum("ik,ik->i", B @ total, B.conj()).real)
+        total = dZ + (dZ * scales) @ dZ * (2 / (scales + scales[:, None]))  # to be dX + dZ
+        total.flat[:: rank + 1] += (1 - reach) ** 1.5 * gap / rank / scales**2 - 1
+        dw, dZ = direction(offset + np.vecdot((W @ total).view(float), W.view(float)))
         dX = total - dZ
-        steepest = -min(_eigenvalues(dX / roots)[0], _eigenvalues(dZ / roots)[0])
-        length = 1 / max(1.0, steepest / (0.9 + 0.08 * reach))
+        steepest = -min(_eigenvalues(dX)[0], _eigenvalues(dZ)[0])
+        length = 1 / max(1.0, steepest / (0.93 + 0.06 * reach))
 
-        w = w + length * dw
-        L = np.linalg.cholesky(Lambda + length * dX)
-        squares, U = np.linalg.eigh(L.conj().T @ (Lambda + length * dZ) @ L)
-        diagonal = np.sqrt(squares)
-        G = G @ (L @ U) / np.sqrt(diagonal)
+        w += length * dw
+        W, scales = _rescaled(W, scales, identity + length * dX, identity + length * dZ)
 
 
 def _newton_system(
-    B: NDArray, residual: NDArray, curvature: NDArray, real: bool
+    W: NDArray, scales: NDArray, compliance: NDArray, real: bool
 ) -> Callable[[NDArray], tuple[NDArray, NDArray]]:
-    """Factor the Schur complement, and return the map from diag(BTBᴴ) to dw and dZ.
-
-    With T = dX + dZ and S the Schur complement, dq = diag(BTBᴴ) − S dw and dw = residual + f″ dq.
-    The system is solved for √f″ dq, which keeps it symmetric and allows f″ = 0.
-    """
-    root = np.sqrt(curvature)
-    weighted = B * np.sqrt(root)[:, None]
-    products = blas.zherk(1.0, weighted)  # the upper triangle alone
+    """Factor the Schur complement, and return the map from a right-hand side to dw and dZ."""
+    halfway = (W * scales**-0.5).T
+    products = blas.zherk(1.0, halfway, trans=2, lower=True)  # one triangle alone
     schur = products.real**2 + products.imag**2
     if real:
-        schur = (schur + np.abs(blas.zsyrk(1.0, weighted)) ** 2) / 2
-    schur.flat[:: len(B) + 1] = schur.diagonal() * (1 + 1e-14) + 1
-    factor = lapack.dpotrf(schur, overwrite_a=True, clean=False)[0]
-    adjoint = B.conj().T
+        schur = (schur + np.abs(blas.zsyrk(1.0, halfway, trans=1, lower=True)) ** 2) / 2
+    np.fill_diagonal(schur, schur.diagonal() * (1 + 1e-14) + compliance)
+    factor = lapack.dpotrf(schur, lower=True, overwrite_a=True, clean=False)[0]
+    relative = W * (1 / scales)
+    adjoint = relative.conj().T
 
-    def dual(weights: NDArray) -> NDArray:
-        matrix = (adjoint * weights) @ B
-        return matrix.real if real else matrix
-
-    shift = np.einsum("ik,ki->i", B @ dual(residual), adjoint).real
-
-    def direction(predicted: NDArray) -> tuple[NDArray, NDArray]:
-        dw = residual + root * lapack.dpotrs(factor, root * (predicted - shift))[0]
-        return dw, dual(dw)
+    def direction(right: NDArray) -> tuple[NDArray, NDArray]:
+        dw = lapack.dpotrs(factor, right, lower=True)[0]
+        dZ = (adjoint * dw) @ relative
+        return dw, dZ.real if real else dZ
 
     return direction
+
+
+def _rescaled(W: NDArray, scales: NDArray, X: NDArray, Z: NDArray) -> tuple[NDArray, NDArray]:
+    """W and Λ once X and Z, which were I in relative terms, have become these."""
+    real = X.dtype == float
+    L, failed = (lapack.dpotrf if real else lapack.zpotrf)(X, lower=True)
+    scaled = scales[:, None] * L
+    squares, U, _ = (lapack.dsyev if real else lapack.zheev)(scaled.conj().T @ Z @ scaled)
+    if failed or not squares[0] > 0:
+        raise ProgramFailure(
+            "Rounding stopped the interior-point method. Do the rows of A differ greatly in "
+            "size? Try method='auto'."
+        )
+    return W @ (L @ U), np.sqrt(squares)
 
 
 def _eigenvalues(matrix: NDArray) -> NDArray:

@@ -1,0 +1,203 @@
+"""Time each convex method against its literal CVXPY program.
+
+    python benchmarks/convex.py OUT.csv
+
+Both sides solve the same trials from the same start, and times are mean processor seconds a solve
+on one thread. The native time is the whole of `pp.solve`, error bars included. The baseline is
+charged only for its calls to the compiled program, with the quicker of Clarabel and SCS.
+Compile times stand apart: CVXPY's for one program, Numba's in a new process with an empty cache.
+"""
+
+import argparse
+import csv
+import os
+import subprocess
+import sys
+import tempfile
+import warnings
+from dataclasses import dataclass, field
+from pathlib import Path
+from statistics import fmean, median
+from time import process_time
+from typing import Any, NamedTuple
+from unittest import mock
+
+import cvxpy
+import numpy as np
+from numpy.typing import NDArray
+
+import phasepursuit as pp
+
+ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL", "RAYON")}
+SEED = 2016
+
+
+class Comparison(NamedTuple):
+    method: str
+    measurements: int
+    target: int
+    length: int = 16
+    trials: int = 10
+    solvers: tuple[str, ...] = ("CLARABEL", "SCS")
+
+
+COMPARISONS = [
+    *(Comparison("ls-fpp", count, 500) for count in (64, 128)),
+    *(Comparison("b-fpp", count, 40) for count in (64, 128)),
+    *(Comparison(method, 16, 10, length=8) for method in ("sparse-b-fpp", "sparse-ls-fpp")),
+    *(Comparison("phaselift", count, 25) for count in (64, 128)),
+    # Clarabel would factor a dense matrix of order 2M² here, which takes gigabytes at M = 128.
+    *(Comparison("phasecut", count, 300, trials=1, solvers=("SCS",)) for count in (64, 128)),
+]
+# As loose as still matches the native accuracy. The cap can only favour the baseline.
+SCS_SETTINGS = {"eps_abs": 1e-6, "eps_rel": 1e-6, "max_iters": 4000}
+
+
+class Trial(NamedTuple):
+    A: NDArray
+    y: NDArray
+    options: dict[str, Any]
+
+
+def draw(comparison: Comparison, number: int) -> Trial:
+    """The setting of Table I with the Gaussian design, or that of Fig. 8."""
+    rng = np.random.default_rng([SEED, comparison.measurements, number])
+    sparse = comparison.method.startswith("sparse")
+    A = pp.model.gaussian_design(comparison.measurements, comparison.length, rng)
+    tones = [-0.16 * np.pi, 0.16 * np.pi] if sparse else [0.16 * np.pi]
+    clean = np.abs(A @ pp.model.harmonic_signal(tones, comparison.length)) ** 2
+    sigma = pp.model.noise_level(clean, 30 if sparse else 25)
+    y = pp.model.add_noise(clean, sigma, rng)
+
+    spectral = np.linalg.eigh((A.conj().T * y) @ A)[1][:, -1] * np.sqrt(y.mean() / 2)
+    pursuit = {"x0": spectral, "max_iter": 100}
+    dictionary = pp.model.vandermonde(np.linspace(-np.pi / 2, np.pi / 2, 51), comparison.length)
+    options = {
+        "ls-fpp": {**pursuit, "penalty": 10},
+        "b-fpp": {**pursuit, "penalty": 10, "epsilon": sigma},
+        "sparse-ls-fpp": {**pursuit, "dictionary": dictionary, "penalty": 10, "sparsity": 100},
+        "sparse-b-fpp": {**pursuit, "dictionary": dictionary, "penalty": 0.01, "epsilon": sigma},
+    }
+    return Trial(A, y, options.get(comparison.method, {}))
+
+
+class OverBudget(Exception):
+    """The other solver has already won."""
+
+
+@dataclass
+class Baseline:
+    """One solver's results, with the time inside `cvxpy.Problem.solve` apart from compiling."""
+
+    solver: str
+    seconds: float = 0.0
+    compile_seconds: float = 0.0
+    estimates: list[NDArray] = field(default_factory=list)
+
+    def run(self, method: str, trial: Trial, budget: float) -> None:
+        solve, compiled = cvxpy.Problem.solve, set()
+
+        def timed(program: cvxpy.Problem, solver: str, **settings: Any) -> None:
+            settings = SCS_SETTINGS if solver == "SCS" else settings
+            began = process_time()
+            if id(program) not in compiled:
+                compiled.add(id(program))
+                program.get_problem_data(solver, solver_opts=settings)
+            ready = process_time()
+            solve(program, solver=solver, **settings)
+            self.compile_seconds += ready - began
+            self.seconds += process_time() - ready
+            if self.seconds > budget:
+                raise OverBudget
+
+        with mock.patch.object(cvxpy.Problem, "solve", timed):
+            result = pp.solve(
+                trial.A, trial.y, method, backend="cvxpy", solver=self.solver, **trial.options
+            )
+        self.estimates.append(result.x)
+
+
+def native(method: str, trial: Trial) -> tuple[float, NDArray]:
+    """The median time of several calls, and the estimate."""
+    seconds = []
+    for _ in range(11):
+        began = process_time()
+        result = pp.solve(trial.A, trial.y, method, **trial.options)
+        seconds.append(process_time() - began)
+    return median(seconds), result.x
+
+
+def native_compile_seconds(index: int) -> float:
+    with tempfile.TemporaryDirectory() as cache:
+        command = [sys.executable, __file__, "--compile", str(index)]
+        environment = {**os.environ, "NUMBA_CACHE_DIR": cache}
+        return float(subprocess.check_output(command, env=environment, stderr=subprocess.DEVNULL))
+
+
+def first_call_seconds(comparison: Comparison) -> float:
+    trial = draw(comparison, 0)
+    began = process_time()
+    pp.solve(trial.A, trial.y, comparison.method, **trial.options)
+    return process_time() - began
+
+
+def compare(comparison: Comparison, compile_seconds: float) -> dict[str, Any]:
+    trials = [draw(comparison, number) for number in range(comparison.trials)]
+    best, best_natives = Baseline("", seconds=np.inf), []
+    for solver in comparison.solvers:
+        baseline, natives = Baseline(solver), []
+        try:
+            for trial in trials:  # in turn, so that both sides meet the same load
+                baseline.run(comparison.method, trial, budget=best.seconds)
+                natives.append(native(comparison.method, trial))
+        except OverBudget:
+            continue
+        best, best_natives = baseline, natives
+
+    differences = [
+        np.sqrt(pp.model.squared_error(theirs, ours)) / np.linalg.norm(ours)
+        for theirs, (_, ours) in zip(best.estimates, best_natives, strict=True)
+    ]
+    baseline_seconds = best.seconds / len(trials)
+    native_seconds = fmean(seconds for seconds, _ in best_natives)
+    return {
+        "method": comparison.method,
+        "size": f"N={comparison.length} M={comparison.measurements}",
+        "baseline": f"CVXPY with {best.solver.replace('CLARABEL', 'Clarabel')}",
+        "baseline_seconds": f"{baseline_seconds:.4g}",
+        "native_seconds": f"{native_seconds:.4g}",
+        "ratio": f"{baseline_seconds / native_seconds:.1f}",
+        "target": comparison.target,
+        "baseline_compile_seconds": f"{best.compile_seconds / len(trials):.3g}",
+        "native_compile_seconds": f"{compile_seconds:.3g}",
+        "accuracy": f"relative difference in x at most {max(differences):.0e} (n={len(trials)})",
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Time the convex methods against CVXPY.")
+    task = parser.add_mutually_exclusive_group(required=True)
+    task.add_argument("output", nargs="?", type=Path, help="the CSV file to write")
+    task.add_argument("--compile", type=int, help=argparse.SUPPRESS)
+    arguments = parser.parse_args()
+    if not ONE_THREAD.items() <= os.environ.items():  # the libraries read these as they load
+        sys.exit(subprocess.call([sys.executable, *sys.argv], env={**os.environ, **ONE_THREAD}))
+    warnings.simplefilter("ignore", pp.TrustWarning)
+    if arguments.compile is not None:
+        print(first_call_seconds(COMPARISONS[arguments.compile]))
+        return
+
+    rows, compile_seconds = [], {}
+    for index, comparison in enumerate(COMPARISONS):
+        if comparison.method not in compile_seconds:
+            compile_seconds[comparison.method] = native_compile_seconds(index)
+        rows.append(compare(comparison, compile_seconds[comparison.method]))
+        print(*rows[-1].values(), sep="  ", flush=True)
+    with arguments.output.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.DictWriter(file, rows[0].keys())
+        writer.writeheader()
+        writer.writerows(rows)
+
+
+if __name__ == "__main__":
+    main()
