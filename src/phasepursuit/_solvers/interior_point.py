@@ -78,8 +78,11 @@ def _follow_path(
         if error <= _ACCURATE:
             break
         reach = _reach(point, predictor, 1.0)
-        mu = max((1 - reach) ** 3, (1 - boldness) ** 2) * gap / values.size
-        step = direction(program, support, point, values, system, mu, predictor, np.sqrt(reach))
+        # While g still swings across its discs, a small μ would pin it to the wrong rims.
+        swing = min(3 * _largest_power(predictor.g), 0.1)
+        mu = max((1 - reach) ** 3, (1 - boldness) ** 2, swing) * gap / values.size
+        trust = min(np.sqrt(reach), 10 * reach**2)  # a predictor that is cut short says little
+        step = direction(program, support, point, values, system, mu, predictor, trust)
         _move(point, step, _reach(point, step, boldness), point)
     cost = evaluate(program, support, best, values)
     return best.v, _coefficients(best), cost, least, point.whole
@@ -115,13 +118,20 @@ def _error(
     error = gap / (abs(cost) + 1e-3 * program.ridge + 1e-9)
     for k in range(values.size):
         error = max(error, abs(values[k] + point.room[k]))
-    for i in range(point.u.size):
-        error = max(error, 100 * power(predictor.u[i]))
+    error = max(error, 100 * _largest_power(predictor.u))
     if point.g.size:
         synthesis = adjoint(program.atoms, _coefficients(point))
         for k in range(synthesis.size):
             error = max(error, 100 * (synthesis[k] - point.v[k]) ** 2)
     return error if np.isfinite(predictor.v[0]) else np.nan
+
+
+@shared
+def _largest_power(u: NDArray) -> float:
+    largest = 0.0
+    for i in range(u.size):
+        largest = max(largest, power(u[i]))
+    return largest
 
 
 @shared

@@ -40,8 +40,10 @@ def minimise(white: Problem, objective: Objective, max_iter: int) -> tuple[NDArr
         # Newton's equation dw = f′ − w + f″ dq, over f″: compliance·dw = offset + dq.
         compliance = 1 / (curvature + 1e-100)
         offset, gap = (slope - w) * compliance, scales @ scales
-        # Where w is not yet f′(q), the dual cost is lower by Σ (f′ − w)²/2f″.
-        converged = gap + (slope - w) @ offset / 2 <= 1e-7 * cost + 1e-12 * count
+        # Where w is not yet f′(q), the dual cost is lower by Σ (f′ − w)²/2f″. For an exact fit,
+        # rounding keeps that term larger than the gap.
+        shortfall = max((slope - w) @ offset / 2 - 1e-10 * count, 0.0)
+        converged = gap + shortfall <= 1e-7 * cost + 1e-12 * count
         if converged or len(costs) > max_iter:
             V = A.conj().T @ W
             return V.real if white.real else V, np.array(costs[1:]), converged

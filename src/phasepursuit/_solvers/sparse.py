@@ -35,14 +35,14 @@ def start(problem: Problem, coded: Problem, dictionary: NDArray, x0: starts.Star
     if isinstance(x0, str) or x0.size == coded.length != problem.length:
         z = dictionary @ starts.resolve(coded, x0)
         if isinstance(x0, str):  # coherent atoms add up, so the norm of c says little
-            z *= np.sqrt(problem.level / np.mean(np.abs(problem.forward(z)) ** 2))
+            z *= np.sqrt(problem.level / (np.mean(np.abs(problem.forward(z)) ** 2) or 1))
         return z
     return starts.resolve(problem, x0)
 
 
-def typical_coefficient(coded: Problem) -> float:
-    """The size of c if a single atom made all of y."""
-    return float(np.sqrt(coded.level / coded.gain))
+def sensitivity(coded: Problem) -> float:
+    """Half of ‖∂|Ax|²/∂cₚ‖ for a typical atom. It converts between the units of y and of c."""
+    return float(np.sqrt(coded.y.size * coded.level * coded.gain))
 
 
 def native_step(
@@ -83,9 +83,14 @@ def native_step(
     return step
 
 
+def atoms_in_use(atoms: NDArray, coefficients: NDArray) -> NDArray:
+    """Their indices, the largest contribution first."""
+    weights = np.abs(coefficients) * np.linalg.norm(atoms, axis=0)
+    return np.argsort(-weights)[: np.count_nonzero(weights > 1e-4 * weights.max())]
+
+
 def with_support(estimate: Estimate, dictionary: NDArray) -> Estimate:
     """Note the atoms in use: the error bars count those as the unknowns, not all of x."""
     if estimate.coefficients is None:
         return estimate
-    weights = np.abs(estimate.coefficients) * np.linalg.norm(dictionary, axis=0)
-    return replace(estimate, basis=dictionary[:, weights >= 1e-4 * weights.max()])
+    return replace(estimate, basis=dictionary[:, atoms_in_use(dictionary, estimate.coefficients)])

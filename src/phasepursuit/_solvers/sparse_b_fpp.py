@@ -2,7 +2,7 @@
 
 from numpy.typing import NDArray
 
-from phasepursuit._solvers import intervals, literal, sparse, starts
+from phasepursuit._solvers import intervals, literal, sparse, sparse_pilot, starts
 from phasepursuit._solvers.problem import Estimate, Problem
 from phasepursuit._solvers.pursuit import Step, pursue
 
@@ -11,7 +11,7 @@ def solve(
     problem: Problem,
     *,
     dictionary: NDArray,
-    x0: starts.Start = "spectral",
+    x0: starts.Start | None = None,
     epsilon: float | None = None,
     penalty: float | None = None,
     slack: str = "both",
@@ -20,10 +20,13 @@ def solve(
     solver: str | None = None,
 ) -> Estimate:
     coded = sparse.over_dictionary(problem, dictionary)
-    z = sparse.start(problem, coded, dictionary, x0)
-    if epsilon is None:
-        epsilon = intervals.default_epsilon(problem, z)
-    penalty = penalty or 4 * sparse.typical_coefficient(coded) / (problem.y.size * problem.level)
+    z = None if x0 is None else sparse.start(problem, coded, dictionary, x0)
+    if z is None or epsilon is None:
+        pilot = sparse_pilot.fit(problem, coded, dictionary, z)
+        z = pilot.x if z is None else z
+        epsilon = pilot.sigma if epsilon is None else epsilon
+    # The ℓ₁ norm then has half of the pull that slacks of random sign have on a coefficient.
+    penalty = penalty or 1 / sparse.sensitivity(coded)
     if refusal := intervals.infeasibility(problem, epsilon, slack):
         return refusal
     sharing = float(slack == "both")

@@ -2,7 +2,7 @@
 
 from numpy.typing import NDArray
 
-from phasepursuit._solvers import literal, sparse, starts
+from phasepursuit._solvers import literal, sparse, sparse_pilot, starts
 from phasepursuit._solvers.problem import Estimate, Problem
 from phasepursuit._solvers.pursuit import Step, pursue
 
@@ -11,7 +11,7 @@ def solve(
     problem: Problem,
     *,
     dictionary: NDArray,
-    x0: starts.Start = "spectral",
+    x0: starts.Start | None = None,
     sparsity: float | None = None,
     penalty: float | None = None,
     max_iter: int = 300,
@@ -19,9 +19,12 @@ def solve(
     solver: str | None = None,
 ) -> Estimate:
     coded = sparse.over_dictionary(problem, dictionary)
-    z = sparse.start(problem, coded, dictionary, x0)
-    penalty = penalty or problem.level / 2
-    sparsity = sparsity or 0.01 * problem.energy / sparse.typical_coefficient(coded)
+    z = None if x0 is None else sparse.start(problem, coded, dictionary, x0)
+    if z is None or sparsity is None:
+        z, sigma = sparse_pilot.fit(problem, coded, dictionary, z)
+        sparsity = sparsity or sparse_pilot.sparsity_for(coded, sigma)
+    # Where slack is cheaper than coefficients, the solution is zero.
+    penalty = penalty or max(problem.level / 2, 2 * sparsity / sparse.sensitivity(coded))
     if solver:
         step = _literal_step(problem, dictionary, sparsity, penalty, solver)
     else:
