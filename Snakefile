@@ -13,6 +13,10 @@ include: "workflow/rules/solve.smk"
 include: "workflow/rules/bound.smk"
 include: "workflow/rules/aggregate.smk"
 include: "workflow/rules/render.smk"
+include: "workflow/rules/audit.smk"
+include: "workflow/rules/notebooks.smk"
+include: "workflow/rules/image.smk"
+include: "workflow/rules/benchmark.smk"
 
 
 rule all:

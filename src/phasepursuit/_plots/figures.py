@@ -48,7 +48,9 @@ def _curves(summary: pd.DataFrame, settings: dict[str, Any]) -> Figure:
         bound = set(rows["method"]) == {BOUND}
         axes.set_ylabel(labels.metric(panel["metric"], settings, bound=bound))
         # The title says what all curves of the panel share, and other panels do not.
-        shared = set(_varying(summary, _case_keys(settings))) - set(_varying(rows, settings["keys"]))
+        shared = set(_varying(summary, _case_keys(settings))) - set(
+            _varying(rows, settings["keys"])
+        )
         case = {key: rows[key].iloc[0] for key in settings["keys"] if key in shared and len(rows)}
         letter = f"({ascii_lowercase[index % 26]}) " if len(panels) > 1 else ""
         axes.set_title(letter + labels.describe(case, settings), loc="left", parse_math=False)

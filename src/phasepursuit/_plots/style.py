@@ -1,7 +1,7 @@
 """The look of every figure: a journal's column, and one colour and marker for each method."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,9 @@ from matplotlib.figure import Figure
 
 COLUMN, PAGE = 3.5, 7.16  # inches, in an IEEE journal
 
-_BLUE, _ORANGE, _GREEN, _RED, _PURPLE, _BROWN, _PINK, _GREY, _, _SKY = sns.color_palette("colorblind")
+_BLUE, _ORANGE, _GREEN, _RED, _PURPLE, _BROWN, _PINK, _GREY, _, _SKY = sns.color_palette(
+    "colorblind"
+)
 
 # Markers differ too, so that a figure reads in grey.
 _LOOKS = {
@@ -93,9 +95,10 @@ def stamp(figure: Figure, note: str) -> None:
         figure.text(0.5, 0.5, note.replace("; ", "\n"), color=_RED, size=14, **across)  # type: ignore[arg-type]
 
 
-def save(figure: Figure, path: Path) -> None:
-    """Without a date, so that the same numbers give the same bytes."""
-    if path.suffix == ".pdf":
-        figure.savefig(path, metadata={"CreationDate": None})
-    else:
-        figure.savefig(path, dpi=200)
+def save(
+    figure: Figure, names: Iterable[str], writing: Callable[[str], AbstractContextManager[Path]]
+) -> None:
+    """As PDF and PNG, without a date, so that the same numbers give the same bytes."""
+    for name in names:
+        with writing(name) as path:
+            figure.savefig(path, dpi=200, metadata={"CreationDate": None})

@@ -43,5 +43,7 @@ def _entry(row: dict[str, Any], digits: int) -> str:
     if np.isnan(row["value"]):
         return "–"
     beside = [row["paper"]] if "paper" in row else [row["low"], row["high"]]
-    value, *others = (f"{number:.{digits}f}".replace("-", "−") for number in [row["value"], *beside])
+    value, *others = (
+        f"{number:.{digits}f}".replace("-", "−") for number in [row["value"], *beside]
+    )
     return value if np.isnan(beside).any() else f"{value} ({', '.join(others)})"

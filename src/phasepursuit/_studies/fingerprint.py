@@ -34,10 +34,14 @@ def code_hashes(modules: Iterable[str], user_file: str | None = None) -> dict[st
     return dict(sorted((_name(file), _hash(file)) for file in found))
 
 
-def changed_files(hashes: dict[str, str], root: Path) -> list[str]:
-    """Those of a record's code files that are different now."""
-    paths = {name: (_SOURCE if name.startswith(f"{_PACKAGE}/") else root) / name for name in hashes}
-    return [name for name, path in paths.items() if not path.is_file() or _hash(path) != hashes[name]]
+def changed_files(hashes: Iterable[tuple[str, str]], root: Path) -> list[str]:
+    """Those code files, given by name and hash, that are different now."""
+
+    def current(name: str) -> str | None:
+        path = (_SOURCE if name.startswith(f"{_PACKAGE}/") else root) / name
+        return _hash(path) if path.is_file() else None
+
+    return sorted({name for name, recorded in hashes if current(name) != recorded})
 
 
 @cache

@@ -26,7 +26,9 @@ class Loaded:
 def load_all(config: Config, folder: Path) -> list[Loaded]:
     """The studies under the project's config folder, and then the user's own."""
     runs.check_solver(config)
-    found = [(it, path) for it in ("paper", "extra") for path in sorted(folder.glob(f"{it}/*.yaml"))]
+    found = [
+        (it, path) for it in ("paper", "extra") for path in sorted(folder.glob(f"{it}/*.yaml"))
+    ]
     named = {path.stem: path for _, path in found} | {"setup": folder / "setup.yaml"}
     found += [("own", Path(path).expanduser()) for path in config.study or []]
     studies: list[Loaded] = []

@@ -86,7 +86,9 @@ class Plan:
     ) -> None:
         """Plan the job whose first output is `path`. Its inputs must be planned already."""
         own_modules, own_packages = STAGES.get(stage, ([], []))
-        roots = [f"phasepursuit.{it.removeprefix('phasepursuit.')}" for it in (*own_modules, *modules)]
+        roots = [
+            f"phasepursuit.{it.removeprefix('phasepursuit.')}" for it in (*own_modules, *modules)
+        ]
         code = ("phasepursuit._studies.job", *roots), settings.get("file")
         if code not in self._hashes:
             self._hashes[code] = fingerprint.code_hashes(*code)

@@ -77,12 +77,16 @@ def _settings(
             raise ConfigError("give either `method` or `function`, not both.")
         with at("function"):
             file, name = _find_function(method.function, folder)
-        return common | {"estimator": "custom", "file": file, "function": name} | {
-            "options": method.options
-        }
+        return (
+            common
+            | {"estimator": "custom", "file": file, "function": name}
+            | {"options": method.options}
+        )
     name = method.method or key
     if name not in BUILT_IN:
-        raise ConfigError(f"{name!r} is not built in, nor has a `function`. {suggest(name, BUILT_IN)}")
+        raise ConfigError(
+            f"{name!r} is not built in, nor has a `function`. {suggest(name, BUILT_IN)}"
+        )
     options = study.options.get(name, {}) | method.options
     if name == "harmonics":
         return common | {"estimator": "tones", "options": options}

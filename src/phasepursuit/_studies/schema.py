@@ -85,9 +85,7 @@ class Output(Strict):
     kind: Literal["curves", "histogram", "spectra", "table"]
     caption: str = ""
     show: OneOrMore[
-        Annotated[
-            Panel, BeforeValidator(lambda it: {"metric": it} if isinstance(it, str) else it)
-        ]
+        Annotated[Panel, BeforeValidator(lambda it: {"metric": it} if isinstance(it, str) else it)]
     ] = [Panel(metric="mse")]
     where: Where = {}
     outages: Literal["keep", "remove"] = "keep"

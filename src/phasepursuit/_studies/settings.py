@@ -82,7 +82,9 @@ def _complete(values: dict[str, Any], folder: Path) -> dict[str, Any]:
     setting = validated(Setting, known).model_dump()
     noises = [key for key in NOISES if setting[key] is not None]
     if len(noises) != 1:
-        raise ConfigError(f"{', '.join(noises or NOISES)}: give exactly one of {', '.join(NOISES)}.")
+        raise ConfigError(
+            f"{', '.join(noises or NOISES)}: give exactly one of {', '.join(NOISES)}."
+        )
     setting["signal"] = setting["signal"] or ("tones" if setting["frequencies"] else "random")
     setting["files"] = {}
     for key, built_in, sizes in (

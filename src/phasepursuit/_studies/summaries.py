@@ -34,7 +34,9 @@ def _average(group: pd.DataFrame, metric: str, settings: dict[str, Any]) -> dict
     if metric in ("outage", "found"):
         return intervals.percentage(values)._asdict()
     if settings["average"] == "median":
-        return intervals.median(intervals.decibels(values) if metric in ERRORS else values)._asdict()
+        return intervals.median(
+            intervals.decibels(values) if metric in ERRORS else values
+        )._asdict()
     return (intervals.mean_in_decibels if metric in ERRORS else intervals.mean)(values)._asdict()
 
 
@@ -62,8 +64,12 @@ def _table(scores: pd.DataFrame, settings: dict[str, Any]) -> Rows:
             members = of_case[of_case["init"].isin([init, ""])]
             for columns, group in _groups(members, [*settings["sweep"], "method"]):
                 columns = case | {"init": init} | columns
-                printed = [it["value"] for it in settings["published"] if matches(columns, it["where"])]
-                paper = {"paper": printed[0] if printed else np.nan} if settings["published"] else {}
+                printed = [
+                    it["value"] for it in settings["published"] if matches(columns, it["where"])
+                ]
+                paper = (
+                    {"paper": printed[0] if printed else np.nan} if settings["published"] else {}
+                )
                 yield columns | _average(group, metric, settings) | paper
 
 

@@ -73,7 +73,9 @@ def _view(output: Output, study: Study, series: list[Series]) -> View:
             shown = [it for it in series if matches(it.columns, own)]
             shown = [it for it in shown if _can_show(it, output.kind, panel.metric)]
             if not shown:
-                raise ConfigError(f"no method or bound here gives a {output.kind} of {panel.metric}.")
+                raise ConfigError(
+                    f"no method or bound here gives a {output.kind} of {panel.metric}."
+                )
         used += shown
         # Methods are compared within a panel. Without any, the cases' bounds are.
         apart = output.kind == "curves" and any(it.run for it in shown)

@@ -1,0 +1,71 @@
+"""Compare the numbers of a build with those kept in figures/reference/, or keep new ones."""
+
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from PIL import Image
+
+from phasepursuit._atomic import atomic_path
+
+FOLDER = Path("figures/reference")
+
+# How far a number may move before it is a change, and not another processor's rounding.
+# docs/pipeline.md has the measurements behind these.
+_TOLERANCES = {
+    **dict.fromkeys(("value", "low", "high"), 0.01),
+    **dict.fromkeys(("outage_percent", "found_percent", "found_low", "found_high"), 0.01),
+    **dict.fromkeys(("count", "outages", "failures", "trials", "paper"), 0),
+    "magnitude": 1e-3,
+}
+_BOUND_TOLERANCE = 1e-4
+
+
+def kept_path(path: str) -> Path:
+    return FOLDER / Path(path).relative_to("figures")
+
+
+def differences(path: str) -> Iterator[str]:
+    """A line for each number in a summary that moved, came or went."""
+    if not kept_path(path).is_file():
+        yield f"{path}: there is no {kept_path(path)} to compare it with."
+        return
+    old, new = (pd.read_csv(it, dtype=str, keep_default_na=False) for it in (kept_path(path), path))
+    if list(old) != list(new):
+        why = f" ({new['note'].iloc[0]})" if "note" in new else ""
+        yield f"{path}: the columns are not those of the reference{why}."
+        return
+    keys = [name for name in old if name not in _TOLERANCES]
+    before, after = (_by_key(frame, keys) for frame in (old, new))
+    for key in dict.fromkeys([*before, *after]):
+        place = f"{path}: " + " ".join(f"{k}={it}" for k, it in zip(keys, key, strict=True) if it)
+        if key not in before or key not in after:
+            yield f"{place}: this row is {'gone' if key in before else 'new'}."
+            continue
+        for name, was in before[key].items():
+            now = after[key][name]
+            allowed = _BOUND_TOLERANCE if "crb" in key else _TOLERANCES[name]
+            if not np.isclose(was, now, rtol=0, atol=allowed, equal_nan=True):
+                yield f"{place}: {name} moved from {was:.7g} to {now:.7g} (allowed: {allowed:g})."
+
+
+def _by_key(frame: pd.DataFrame, keys: list[str]) -> dict[tuple[str, ...], dict[str, Any]]:
+    return {
+        tuple(row.pop(key) for key in keys): {name: float(it or "nan") for name, it in row.items()}
+        for row in frame.to_dict("records")
+    }
+
+
+def keep(path: str) -> None:
+    """Copy a file into the reference. A picture loses the colours that it does not need."""
+    kept_path(path).parent.mkdir(parents=True, exist_ok=True)
+    with atomic_path(kept_path(path)) as temporary:
+        if temporary.suffix == ".png":
+            with Image.open(path) as image:
+                palette = image.convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE)
+                palette.save(temporary, optimize=True)
+        else:
+            shutil.copyfile(path, temporary)

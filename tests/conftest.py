@@ -1,0 +1,67 @@
+import os
+import runpy
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+import yaml
+
+# The tests run in several processes, on problems too small for threads.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+ROOT = Path(__file__).parents[1]
+
+
+class Outputs(list):
+    """Like Snakemake's own: by position or by name."""
+
+    def __init__(self, named):
+        super().__init__(named.values())
+        self.named = named
+
+    def __getitem__(self, key):
+        return self.named[key] if isinstance(key, str) else super().__getitem__(key)
+
+
+@pytest.fixture(scope="session")
+def root():
+    return ROOT
+
+
+@pytest.fixture(scope="session")
+def build():
+    """Run the workflow's scripts for a target in this process, which is far quicker."""
+
+    def run(plan, target):
+        inputs, recipe = plan.jobs[target]
+        for path in inputs:
+            if not Path(path).exists():
+                run(plan, path)
+        suffixes = {"figure": ["pdf"], "table": ["tex", "md", "html"]}.get(recipe["stage"], [])
+        outputs = {it: str(Path(target).with_suffix(f".{it}")) for it in suffixes} or {"": target}
+        Path(target).parent.mkdir(parents=True, exist_ok=True)
+        params = SimpleNamespace(recipe=recipe)
+        job = SimpleNamespace(input=inputs, output=Outputs(outputs), params=params, log=["log"])
+        try:
+            runpy.run_path(str(ROOT / f"workflow/scripts/{recipe['stage']}.py"), {"snakemake": job})
+        except SystemExit:
+            pytest.fail(Path("log").read_text())
+        return Path(target)
+
+    return run
+
+
+@pytest.fixture
+def plan_study(tmp_path, monkeypatch):
+    """Plan a small study named `mine` in an empty working folder, with some keys changed."""
+    from phasepursuit._studies.plan import Plan
+
+    monkeypatch.chdir(tmp_path)
+
+    def plan(config=None, **changes):
+        study = {"length": 4, "measurements": 24, "snr_db": 30, "trials": 4, "methods": {"gs": {}}}
+        keys = {key: value for key, value in (study | changes).items() if value is not None}
+        Path("mine.yaml").write_text(yaml.safe_dump(keys, sort_keys=False), encoding="utf-8")
+        return Plan({"study": "mine.yaml"} | (config or {}), tmp_path / "config")
+
+    return plan

@@ -1,0 +1,146 @@
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+import yaml
+
+from phasepursuit._studies.plan import Plan
+from phasepursuit._studies.reading import ConfigError
+
+GRID = {"low": -0.5, "high": 0.5, "count": 11}
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"trails": 4}, "trails: unknown key. Did you mean 'trials'?"),
+        ({"trials": None}, "trials: this key is required"),
+        ({"trials": 0}, "trials: Input should be greater"),
+        ({"trials": True}, "trials: Input should be a valid integer"),
+        ({"snr_db": float("nan")}, "snr_db: Input should be a finite number"),
+        ({"snr_db": None}, "give exactly one of snr_db, sigma, bits"),
+        ({"sigma": 1}, "snr_db, sigma: give exactly one"),
+        ({"length": None}, "length: this key is required"),
+        ({"oversampling": 4}, "oversampling: give exactly one"),
+        ({"measurements": None, "oversampling": 2.1}, "oversampling: 2.1 times length 4"),
+        ({"design": "gausian"}, "design: 'gausian' is not built in"),
+        ({"design": "masked-fourier", "measurements": 22}, "measurements: masked-fourier needs"),
+        ({"signal": "tones"}, "frequencies: signal 'tones' needs them"),
+        ({"frequencies": [0.1, 3.0]}, "frequencies.1: Input should be less"),
+        ({"frequencies": [-1, 1]}, "frequencies: two tones coincide"),
+        ({"frequencies": [0.1], "amplitudes": [1, 2]}, "amplitudes: give one for each"),
+        ({"measurements": 10**9}, "batch_size: 4 trials"),
+        ({"sweep": {"snr": [1]}}, "sweep: snr: not a setting"),
+        ({"sweep": {"snr_db": [1]}}, "sweep.snr_db: this key is also given"),
+        ({"sweep": {"bits": [2, 2]}}, "sweep.bits: a value is repeated"),
+        ({"sweep": {"bits": [0]}}, "sweep: bits: Input should be greater"),
+        ({"sweep": {"bits": [1], "sigma": [1]}}, "sweep: Dictionary should have at most 1"),
+        ({"sweep": {"design": ["gaussian"]}}, "sweep.design: swept values must be numbers"),
+        ({"cases": {"desing": ["gaussian"]}}, "cases: desing: unknown key"),
+        ({"methods": ["gs"]}, "methods: must hold lines"),
+        ({"methods": {"lsfpp": None}}, "methods.lsfpp: 'lsfpp' is not built in"),
+        ({"methods": {"crb": {"method": "gs"}}}, "methods.crb: this name is taken"),
+        (
+            {"methods": {"gs": {"int": "random"}}},
+            "methods.gs.int: unknown key. Did you mean 'init'",
+        ),
+        ({"methods": {"gs": {"init": "zero"}}}, "methods.gs.init.0: Input should be 'spectral'"),
+        ({"methods": {"phaselift": {"init": "random"}}}, "init: phaselift takes no start"),
+        ({"methods": {"gs": {"options": {"penalty": 1}}}}, "methods.gs: options.penalty: Method"),
+        ({"methods": {"gs": {"options": {"tol": -1}}}}, "options.tol: tol must be finite"),
+        ({"methods": {"gs": {"options": {"tol": "$sgima"}}}}, "Did you mean '$sigma'?"),
+        ({"methods": {"gs": {"options": {"tol": "$half_step"}}}}, "$half_step has no value"),
+        ({"methods": {"gs": {"grid": GRID}}}, "grid: gs takes none"),
+        ({"methods": {"sparse-b-fpp": None}}, "grid: sparse-b-fpp needs one"),
+        ({"methods": {"harmonics": None}}, "harmonics needs a signal of complex tones"),
+        ({"methods": {"phasecut": None}, "real": True}, "cannot take real=True"),
+        ({"methods": {"phaselift": None}, "length": 999}, "too large for method 'phaselift'"),
+        ({"methods": {"m": {"function": "mine"}}}, "methods.m: function: write it as file.py:name"),
+        ({"methods": {"m": {"function": "gone.py:f"}}}, "there is no file gone.py"),
+        ({"options": {"GS": {}}}, "options.GS: unknown method"),
+        ({"outputs": {"../up": {"kind": "table"}}}, "outputs.../up: this names a file"),
+        ({"outputs": {"a": {"kind": "curves"}}}, "outputs.a: kind: a study with a sweep"),
+        ({"outputs": {"a": {"kind": "table", "show": "found"}}}, "no method or bound here"),
+        ({"outputs": {"a": {"kind": "table", "where": {"method": "wf"}}}}, "has no 'wf'"),
+        ({"extends": "mine.yaml"}, "extends itself"),
+        ({"extends": "nothing"}, "extends: 'nothing' is neither"),
+    ],
+)
+def test_a_mistake_in_a_study_is_refused_by_its_key(plan_study, changes, words):
+    with pytest.raises(ConfigError, match=f"^mine.yaml: .*{re.escape(words)}"):
+        plan_study(**changes)
+
+
+@pytest.mark.parametrize(
+    ("config", "words"),
+    [
+        ({"trial": 5}, "config: trial: unknown key. Did you mean 'trials'?"),
+        ({"trials": "five"}, "config: trials:"),
+        ({"batch_size": -1}, "config: batch_size:"),
+        ({"backend": "mosek"}, "config: backend:"),
+        ({"solver": "SCS"}, "solver: solver names a CVXPY solver"),
+        ({"study": "gone.yaml"}, "gone.yaml: there is no such file"),
+        ({"study": ["mine.yaml", "mine.yaml"]}, "another study is named 'mine'"),
+    ],
+)
+def test_a_mistake_in_the_config_is_refused_by_its_key(plan_study, config, words):
+    with pytest.raises(ConfigError, match=re.escape(words)):
+        plan_study(config)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("trials: 1\ntrials: 2\n", "line 2: trials is repeated"),
+        ("trials: 1\n\tlength: 2\n", "line 2: this is not valid YAML"),
+        ("", "must hold lines"),
+        ("trials: !!python/object/apply:print [1]\n", "not valid YAML"),
+    ],
+)
+def test_broken_yaml_is_refused_by_its_line(tmp_path, text, words):
+    (tmp_path / "mine.yaml").write_text(text)
+    with pytest.raises(ConfigError, match=words):
+        Plan({"study": str(tmp_path / "mine.yaml")}, tmp_path / "config")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_yaml_is_read_as_people_mean_it(tmp_path, encoding):
+    text = (
+        "length: 4\r\nmeasurements: 16\r\nsigma: 1e-2\r\ntrials: 1\r\nmethods: {no: {method: gs}}"
+    )
+    (tmp_path / "mine.yaml").write_bytes(text.encode(encoding))
+    study = Plan({"study": str(tmp_path / "mine.yaml")}, tmp_path / "config").studies["mine"].file
+    assert (study.sigma, list(study.methods)) == (0.01, ["no"])
+
+
+@pytest.mark.parametrize(
+    ("source", "words"),
+    [("def solve(:\n", "mine.py, line 1"), ("def solv(A, y): ...\n", "Did you mean 'solv'")],
+)
+def test_a_broken_function_is_refused_without_being_run(plan_study, source, words):
+    Path("mine.py").write_text(source)
+    with pytest.raises(ConfigError, match=words):
+        plan_study(methods={"m": {"function": "mine.py:solve"}})
+
+
+def test_a_design_file_must_agree_with_the_sizes(plan_study):
+    np.save("A.npy", np.ones((20, 4)))
+    with pytest.raises(ConfigError, match="design: the file has measurements 20, but the study"):
+        plan_study(design="A.npy")
+
+
+def test_a_study_that_extends_the_papers_has_its_trials(root, tmp_path):
+    study = {"extends": "tables", "cases": {"design": ["gaussian"]}, "methods": {"auto": None}}
+    (tmp_path / "mine.yaml").write_text(yaml.safe_dump(study))
+    jobs = Plan({"study": str(tmp_path / "mine.yaml")}, root / "config").jobs
+    ours, theirs = (
+        jobs[f"results/{it}/gaussian/trials/0000-0249.npz"] for it in ("mine", "tables")
+    )
+    assert ours[1]["settings"] == theirs[1]["settings"]
+
+
+def test_a_study_overrides_what_it_inherits_in_any_form(root, tmp_path):
+    (tmp_path / "mine.yaml").write_text("extends: snr\nbits: 4\ndesign: gaussian\n")
+    study = Plan({"study": str(tmp_path / "mine.yaml")}, root / "config").studies["mine"].file
+    assert (study.sweep, study.cases, study.measurements) == ({}, {}, 128)

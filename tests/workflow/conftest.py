@@ -1,0 +1,58 @@
+import os
+import re
+import shutil
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import pytest
+
+
+class Project:
+    """A throwaway copy of the project, with studies of its own, driven as a user would."""
+
+    def __init__(self, root, folder, studies):
+        self.folder = folder
+        ignored = shutil.ignore_patterns("__pycache__", "paper", "extra")
+        for name in ("src", "workflow", "profiles", "config", "benchmarks"):
+            shutil.copytree(root / name, folder / name, ignore=ignored)
+        for name in ("Snakefile", "environment.yml"):
+            shutil.copy(root / name, folder)
+        (folder / "config/paper").mkdir()
+        for name, text in studies.items():
+            (folder / f"config/paper/{name}.yaml").write_text(text)
+
+    def snakemake(self, *arguments, succeeds=True):
+        environment = os.environ | {"PYTHONPATH": str(self.folder / "src")}
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)
+        done = subprocess.run(
+            [sys.executable, "-m", "snakemake", *arguments],
+            cwd=self.folder,
+            env=environment,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            start_new_session=True,
+        )
+        assert (done.returncode == 0) == succeeds, done.stdout
+        return done.stdout
+
+    def would_rebuild(self, *arguments):
+        """The first output of each job in a dry run."""
+        return set(re.findall(r"^ +output: ([^,\n]+)", self.snakemake("-n", *arguments), re.M))
+
+    @contextmanager
+    def edited(self, name, old, new):
+        path = self.folder / name
+        text = path.read_text()
+        assert old in text
+        path.write_text(text.replace(old, new, 1))
+        try:
+            yield
+        finally:
+            path.write_text(text)
+
+
+@pytest.fixture(scope="session")
+def new_project(root, tmp_path_factory):
+    return lambda **studies: Project(root, tmp_path_factory.mktemp("x") / "with spaces", studies)

@@ -1,0 +1,105 @@
+"""One small project is built once. Each test edits it, asks what would run, and restores it."""
+
+import shutil
+
+import pytest
+
+pytestmark = pytest.mark.xdist_group("rebuilds")
+
+FIRST = """
+length: 4
+measurements: 24
+snr_db: 30
+trials: 2
+batch_size: 2
+methods:
+  phaselift:
+  gs: {init: [spectral, phaselift]}
+outputs:
+  first: {kind: table}
+"""
+SECOND = """
+length: 4
+measurements: 24
+sweep: {snr_db: [10, 20]}
+trials: 2
+outputs:
+  second: {kind: curves}
+"""
+
+SOLVERS = "src/phasepursuit/_solvers"
+AFTER_FIRST = {"results/first/scores/first.csv", "figures/first.csv", "figures/first.tex"}
+
+
+def estimates(*runs, batch="0000-0001"):
+    return {f"results/first/all/estimates/{run}/{batch}.npz" for run in runs}
+
+
+@pytest.fixture(scope="module")
+def project(new_project):
+    project = new_project(first=FIRST, second=SECOND)
+    project.snakemake("reference", "all")
+    return project
+
+
+def test_a_finished_build_is_current_and_verifies(project):
+    assert "All 2 summaries match" in project.snakemake("verify")
+    assert b"/FontFile2" in (project.folder / "figures/second.pdf").read_bytes()
+
+
+def test_editing_a_solver_reruns_it_and_those_started_from_it(project):
+    with project.edited(f"{SOLVERS}/phaselift.py", "import", "import "):
+        assert project.would_rebuild() == estimates("phaselift", "gs_phaselift") | AFTER_FIRST
+
+
+def test_editing_the_style_or_an_unused_solver_reruns_no_solve(project):
+    style = project.edited("src/phasepursuit/_plots/style.py", "3.5", "3.4")
+    with style, project.edited(f"{SOLVERS}/b_fpp.py", "import", "import "):
+        assert project.would_rebuild() == {"figures/second.pdf"}
+
+
+def test_changing_a_setting_reruns_only_its_study(project):
+    with project.edited("config/paper/second.yaml", "24", "28"):
+        stages = {f"results/second/all/{it}/0000-0001.npz" for it in ("trials", "bounds")}
+        stages |= {"results/second/scores/second.csv", "figures/second.csv", "figures/second.pdf"}
+        assert project.would_rebuild() == stages
+
+
+def test_more_trials_keep_finished_batches(project):
+    new = estimates("phaselift", "gs_spectral", "gs_phaselift", batch="0002-0003")
+    new |= {f"results/first/all/{it}/0002-0003.npz" for it in ("trials", "bounds")}
+    assert project.would_rebuild("figures/first.tex", "--config", "trials=4") == new | AFTER_FIRST
+
+
+def test_adding_a_method_runs_only_its_own_jobs(project):
+    with project.edited("config/paper/first.yaml", "methods:", "methods:\n  wf:"):
+        assert project.would_rebuild() == estimates("wf") | AFTER_FIRST
+
+
+@pytest.mark.parametrize("lost", ["results", ".snakemake"])
+def test_a_stale_figure_is_noticed_when_what_came_before_is_gone(project, lost):
+    folder, aside = project.folder / lost, project.folder / "aside"
+    folder.rename(aside)
+    try:
+        with project.edited(f"{SOLVERS}/gerchberg_saxton.py", "import", "import "):
+            assert project.would_rebuild("figures/first.tex") >= AFTER_FIRST
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+        aside.rename(folder)
+
+
+def test_a_mistyped_key_stops_the_build_before_any_job(project):
+    text = project.snakemake("--config", "trails=5", succeeds=False)
+    assert "trails: unknown key. Did you mean 'trials'?" in text
+    assert "Traceback" not in text
+    assert "rule " not in text
+
+
+def test_verify_names_each_number_that_a_slight_fault_moves(project):
+    # Last, as it leaves the project's results wrong.
+    solver = project.edited(f"{SOLVERS}/phaselift.py", "np.sqrt(", "1.002 * np.sqrt(")
+    with solver, project.edited("src/phasepursuit/bounds.py", "variance *", "1.001 * variance *"):
+        text = project.snakemake("verify", succeeds=False)
+    assert "figures/first.csv: method=phaselift: value moved from" in text
+    assert "figures/second.csv: method=crb snr_db=20 metric=mse: value moved from" in text
+    assert "init=spectral method=gs" not in text

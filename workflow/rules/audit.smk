@@ -1,0 +1,74 @@
+from phasepursuit._audit.planning import AUDIT, add_audit
+
+add_audit(PLAN)
+
+
+def with_suffix(paths, *suffixes):
+    return [path for path in paths if path.endswith(suffixes)]
+
+
+rule audit:
+    """Judge each table cell and each empirical claim of the paper."""
+    input:
+        PLAN.inputs(AUDIT),
+    output:
+        csv=AUDIT,
+        md="figures/audit.md",
+        html=report(
+            "figures/audit.html",
+            caption="../report/audit.rst",
+            category="Audit",
+            labels={"Page": "claims and verdicts"},
+        ),
+        versions=report(
+            "figures/versions.html",
+            category="Audit",
+            labels={"Page": "software versions"},
+        ),
+    log:
+        "results/logs/audit.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        recipe=PLAN.recipe(AUDIT),
+    script:
+        "../scripts/audit.py"
+
+
+rule verify:
+    """Build the paper, and name each number that differs from figures/reference/."""
+    input:
+        summaries=with_suffix(PLAN.targets("paper"), ".csv"),
+        rest=PLAN.targets("paper"),
+    log:
+        "results/logs/verify.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/verify.py"
+
+
+def reference_files(wildcards):
+    if any(study.note for study in PLAN.studies.values()):
+        sys.exit("Error: the reference holds the studies as written; leave out --config.")
+    files = PLAN.targets("paper") + PLAN.targets("extra")
+    if AUDIT in PLAN.jobs:
+        files += [AUDIT, "figures/audit.md"]
+    return with_suffix(files, ".csv", ".md", ".png")
+
+
+rule reference:
+    """Make the present numbers the reference. Review the change with git."""
+    input:
+        reference_files,
+    log:
+        "results/logs/reference.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/reference.py"

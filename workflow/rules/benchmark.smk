@@ -1,0 +1,77 @@
+MEASURED = "results/benchmarks/{name}.csv"
+BENCHMARKS = {"speed": ["convex", "auto"], "scaling": ["scaling"]}
+
+for figure, names in BENCHMARKS.items():
+    for name in names:
+        PLAN.add(
+            MEASURED.format(name=name),
+            "benchmark",
+            {"file": os.path.relpath(ROOT / "benchmarks" / f"{name}.py")},
+            packages=["numba", "cvxpy", "clarabel", "scs", "solvephase"],
+        )
+    PLAN.add(
+        f"figures/{figure}.pdf",
+        "benchmark figure",
+        {},
+        [MEASURED.format(name=name) for name in names],
+        modules=["_plots.speed", "_studies.csv_files"],
+        packages=["pandas", "matplotlib", "seaborn"],
+    )
+
+
+rule measure:
+    """Run one benchmark. It takes every core so that no other job disturbs it, and uses one."""
+    input:
+        workspace.memory_marker(),
+    output:
+        MEASURED,
+    log:
+        "results/logs/measure/{name}.log",
+    conda:
+        ENVIRONMENT
+    threads: workflow.cores
+    resources:
+        mem_mb=4000,
+        runtime=60,
+    params:
+        recipe=PLAN.recipe(MEASURED),
+    script:
+        "../scripts/measure.py"
+
+
+rule speed:
+    """Our time against CVXPY's and solvephase's, as ratios."""
+    input:
+        PLAN.inputs("figures/speed.pdf"),
+    output:
+        multiext("figures/speed", ".csv", ".md", ".pdf", ".png"),
+    log:
+        "results/logs/speed.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        recipe=PLAN.recipe("figures/speed.pdf"),
+    script:
+        "../scripts/speed.py"
+
+
+rule scaling:
+    """Time and memory against the size of the image."""
+    input:
+        PLAN.inputs("figures/scaling.pdf"),
+    output:
+        multiext("figures/scaling", ".csv", ".pdf", ".png"),
+    log:
+        "results/logs/scaling.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        recipe=PLAN.recipe("figures/scaling.pdf"),
+    script:
+        "../scripts/scaling.py"

@@ -1,0 +1,38 @@
+NOTEBOOK = "figures/notebooks/{name}.html"
+NOTEBOOKS = {"tour": [], "outage": ["figures/table1.csv", "figures/table2.csv"]}
+
+for name, summaries in NOTEBOOKS.items():
+    if PLAN.jobs.keys() >= set(summaries):
+        PLAN.add(
+            NOTEBOOK.format(name=name),
+            "notebook",
+            {"file": os.path.relpath(ROOT / "workflow" / "notebooks" / f"{name}.py")},
+            summaries,
+            packages=["numba", "pandas", "matplotlib", "jupytext", "nbconvert"],
+        )
+
+
+rule notebooks:
+    """A tour of the library, and a walk from a cell of Table I down to one outage."""
+    input:
+        expand(NOTEBOOK, name=NOTEBOOKS),
+
+
+rule notebook:
+    """Execute a notebook, and keep it as a page."""
+    input:
+        workspace.memory_marker(),
+        PLAN.inputs(NOTEBOOK),
+    output:
+        report(NOTEBOOK, category="Notebooks", labels={"Notebook": "{name}"}),
+    log:
+        "results/logs/notebook/{name}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        recipe=PLAN.recipe(NOTEBOOK),
+    script:
+        "../scripts/notebook.py"
