@@ -158,6 +158,8 @@ def test_bad_arguments_are_named():
     A, x = draw(0)
     with pytest.raises(ValueError, match="transposed"):
         bounds.complex_signal(A.T, x, 1)
+    with pytest.raises(ValueError, match="too large"):
+        bounds.complex_signal(np.ones((2, 100_000)), np.ones(100_000), 1)
     with pytest.raises(ValueError, match="sigma"):
         bounds.complex_signal(A, x, -1)
     with pytest.raises(ValueError, match="imaginary"):

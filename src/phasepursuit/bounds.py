@@ -20,6 +20,8 @@ from phasepursuit.model.signals import vandermonde
 
 __all__ = ["UnidentifiableError", "amplitude_phase", "complex_signal", "harmonic", "real_signal"]
 
+_MAX_ENTRIES = 2**24  # at which a bound takes a few gigabytes
+
 
 def complex_signal(A: Any, x: ArrayLike, sigma: float) -> NDArray:
     """The 2N×2N bound on [Re x, Im x]. Its null space is the direction jx."""
@@ -65,6 +67,11 @@ def harmonic(A: Any, frequencies: ArrayLike, amplitudes: ArrayLike, sigma: float
 def _design_and_signal(A: Any, x: ArrayLike) -> tuple[NDArray, NDArray]:
     A, x = as_matrix(as_design(A), "A bound"), _checks.vector("x", x)
     rows, columns = A.shape
+    if max(rows, columns) * columns > _MAX_ENTRIES:
+        raise ValueError(
+            f"A is {rows:,}×{columns:,}, too large for a full bound, which takes M·N and N² up to "
+            f"{_MAX_ENTRIES:,}. pp.solve reports the expected MSE at any size."
+        )
     if x.size != columns:
         mend = "A looks transposed: it must be M×N" if x.size == rows else "x needs one a column"
         raise ValueError(f"x has {x.size} entries, but A is {rows}×{columns}. {mend}.")

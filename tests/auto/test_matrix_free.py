@@ -72,6 +72,12 @@ def test_the_random_trace_is_within_its_stated_error(measure, real):
     assert abs(result.expected_mse - exact) < 3 * result.expected_mse_std
 
 
+def test_wirtinger_flow_gets_a_start_that_suits_an_image(measure):
+    A, x = coded(6, 96, 96)
+    result = pp.solve(A, measure(A, x)[0], "wf", max_iter=150)
+    assert model.squared_error(result.x, x) < 0.02 * x.size
+
+
 def test_a_large_solve_is_as_good_as_it_predicts(measure):
     A, x = coded(6, 64, 64)
     y, sigma = measure(A, x)
