@@ -22,7 +22,7 @@ from phasepursuit._solvers.newton_system import (
 from phasepursuit._solvers.pursuit import ProgramFailure
 
 # An error is a relative gap, an infeasibility or a squared distance from the optimum.
-_ACCURATE = 1e-8
+_ACCURATE = 1e-7
 _ACCEPTABLE = 1e-6  # where rounding stops the search first
 
 
@@ -58,7 +58,7 @@ def _follow_path(
     """x, c, the cost, their error, and the final iterate.
 
     The first iterate has this `share` of `last`. A step goes the fraction `boldness` of the way
-    to the boundary.
+    to the boundary, and further once the predictor is all but exact.
     """
     point, nothing, best = _centred(program, support, z), zero_point(program), zero_point(program)
     for k in range(last.size):
@@ -80,10 +80,11 @@ def _follow_path(
         reach = _reach(point, predictor, 1.0)
         # While g still swings across its discs, a small μ would pin it to the wrong rims.
         swing = min(3 * _largest_power(predictor.g), 0.1)
-        mu = max((1 - reach) ** 3, (1 - boldness) ** 2, swing) * gap / values.size
+        caution = (1 - boldness) * min(20 * (1 - reach) + 1e-3, 1.0)
+        mu = max((1 - reach) ** 3, caution**2, swing) * gap / values.size
         trust = min(np.sqrt(reach), 10 * reach**2)  # a predictor that is cut short says little
         step = direction(program, support, point, values, system, mu, predictor, trust)
-        _move(point, step, _reach(point, step, boldness), point)
+        _move(point, step, _reach(point, step, 1 - caution), point)
     cost = evaluate(program, support, best, values)
     return best.v, _coefficients(best), cost, least, point.whole
 
