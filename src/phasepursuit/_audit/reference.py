@@ -3,7 +3,6 @@
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,14 +13,20 @@ from phasepursuit._atomic import atomic_path
 FOLDER = Path("figures/reference")
 
 # How far a number may move before it is a change, and not another processor's rounding.
-# docs/pipeline.md has the measurements behind these.
+# docs/provenance.md has the measurements behind these.
 _TOLERANCES = {
-    **dict.fromkeys(("value", "low", "high"), 0.01),
-    **dict.fromkeys(("outage_percent", "found_percent", "found_low", "found_high"), 0.01),
+    **dict.fromkeys(("value", "low", "high"), 0.005),
+    **dict.fromkeys(("outage_percent", "found_percent", "found_low", "found_high"), 0.005),
     **dict.fromkeys(("count", "outages", "failures", "trials", "paper"), 0),
     "magnitude": 1e-3,
 }
 _BOUND_TOLERANCE = 1e-4
+
+# The published step is too long for this design, and the iteration is chaotic: rounding alone
+# changes the outcome of one trial in six. These rows can agree only as two samples do.
+_CHAOTIC = {"design": "gaussian", "method": "wf"}
+
+Row = dict[str, float]
 
 
 def kept_path(path: str) -> Path:
@@ -42,17 +47,34 @@ def differences(path: str) -> Iterator[str]:
     before, after = (_by_key(frame, keys) for frame in (old, new))
     for key in dict.fromkeys([*before, *after]):
         place = f"{path}: " + " ".join(f"{k}={it}" for k, it in zip(keys, key, strict=True) if it)
-        if key not in before or key not in after:
-            yield f"{place}: this row is {'gone' if key in before else 'new'}."
+        was, now = before.get(key), after.get(key)
+        if "count" in old:  # a histogram leaves out its empty bins
+            was, now = was or after[key] | {"count": 0}, now or before[key] | {"count": 0}
+        if was is None or now is None:
+            yield f"{place}: this row is {'gone' if was else 'new'}."
             continue
-        for name, was in before[key].items():
-            now = after[key][name]
-            allowed = _BOUND_TOLERANCE if "crb" in key else _TOLERANCES[name]
-            if not np.isclose(was, now, rtol=0, atol=allowed, equal_nan=True):
-                yield f"{place}: {name} moved from {was:.7g} to {now:.7g} (allowed: {allowed:g})."
+        for name, allowed in _allowances(dict(zip(keys, key, strict=True)), was, now).items():
+            if not np.isclose(was[name], now[name], rtol=0, atol=allowed, equal_nan=True):
+                move = f"from {was[name]:.7g} to {now[name]:.7g}"
+                yield f"{place}: {name} moved {move} (allowed: {allowed:.2g})."
 
 
-def _by_key(frame: pd.DataFrame, keys: list[str]) -> dict[tuple[str, ...], dict[str, Any]]:
+def _allowances(columns: dict[str, str], was: Row, now: Row) -> Row:
+    if columns["method"] == "crb":
+        return dict.fromkeys(was, _BOUND_TOLERANCE)
+    allowed = {name: _TOLERANCES[name] for name in was}
+    if _CHAOTIC.items() <= columns.items():
+        for name in was.keys() & {"count", "outages", "failures"}:
+            allowed[name] = 2 + 3 * np.sqrt(was[name] + now[name])
+        if "outage_percent" in was:
+            allowed["outage_percent"] = 5
+        if "value" in was:
+            allowed["value"] = sum(row["high"] - row["low"] for row in (was, now)) / 2
+            del allowed["low"], allowed["high"]
+    return allowed
+
+
+def _by_key(frame: pd.DataFrame, keys: list[str]) -> dict[tuple[str, ...], Row]:
     return {
         tuple(row.pop(key) for key in keys): {name: float(it or "nan") for name, it in row.items()}
         for row in frame.to_dict("records")

@@ -47,11 +47,8 @@ def _curves(summary: pd.DataFrame, settings: dict[str, Any]) -> Figure:
         handles |= _draw_panel(axes, rows, _varying(summary, ["init"]), settings)
         bound = set(rows["method"]) == {BOUND}
         axes.set_ylabel(labels.metric(panel["metric"], settings, bound=bound))
-        # The title says what all curves of the panel share, and other panels do not.
-        shared = set(_varying(summary, _case_keys(settings))) - set(
-            _varying(rows, settings["keys"])
-        )
-        case = {key: rows[key].iloc[0] for key in settings["keys"] if key in shared and len(rows)}
+        shared = [key for key in _case_keys(settings) if rows[key].nunique() == 1]
+        case = {key: rows[key].iloc[0] for key in shared}
         letter = f"({ascii_lowercase[index % 26]}) " if len(panels) > 1 else ""
         axes.set_title(letter + labels.describe(case, settings), loc="left", parse_math=False)
     if handles:
@@ -112,7 +109,9 @@ def _histograms(summary: pd.DataFrame, settings: dict[str, Any]) -> Figure:
         if len(cases) > 1:
             title = f"({letter}) {labels.describe(case, settings)}"
             axes.set_title(title, loc="left", parse_math=False)
-    figure.supxlabel("Squared error (dB)", size=8)
+    starts = list(set(summary["init"]) - {""})
+    start = f", {labels.value('init', starts[0], settings)}" if len(starts) == 1 else ""
+    figure.supxlabel(f"Squared error (dB){start}", size=8)
     figure.supylabel("Trials", size=8)
     return figure
 
