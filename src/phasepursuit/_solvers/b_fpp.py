@@ -58,7 +58,7 @@ def _literal_step(
 
 
 def _native_step(problem: Problem, epsilon: float, penalty: float, sharing: float) -> Step:
-    size = np.sqrt(problem.level / problem.gain)
+    root, size = problem.level**0.5, (problem.level / problem.gain) ** 0.5
     program = Program(
         rows=problem.rows / np.sqrt(problem.gain),
         atoms=np.empty((0, problem.rows.shape[1])),
@@ -72,8 +72,7 @@ def _native_step(problem: Problem, epsilon: float, penalty: float, sharing: floa
     minimise = interior_point.minimiser(program)
 
     def step(z: NDArray) -> Solution:
-        support = problem.forward(z) / np.sqrt(problem.level)
-        v, _, cost = minimise(support, problem.pack(z / size))
-        return Solution(size * problem.unpack(v), penalty * problem.level * cost)
+        v, _, cost = minimise(problem.forward(z) / root, problem.pack(z) / size)
+        return Solution(problem.unpack(size * v), penalty * problem.level * cost)
 
     return step

@@ -24,6 +24,8 @@ from phasepursuit._solvers.pursuit import ProgramFailure
 # An error is a relative gap, an infeasibility or a squared distance from the optimum.
 _ACCURATE = 1e-7
 _ACCEPTABLE = 1e-6  # where rounding stops the search first
+# Warm starts and long steps are quick, but can jam against the curved constraints.
+_ATTEMPTS = ((True, 0.995), (False, 0.995), (False, 0.8), (False, 0.3))
 
 
 def minimiser(program: Program) -> Callable[[NDArray, NDArray], tuple[NDArray, NDArray, float]]:
@@ -33,16 +35,13 @@ def minimiser(program: Program) -> Callable[[NDArray, NDArray], tuple[NDArray, N
 
     def minimise(support: NDArray, z: NDArray) -> tuple[NDArray, NDArray, float]:
         nonlocal last_support, last_point
-        warmth = 1 - 1e-8 - 5 * np.abs(support - last_support).sum() / support.size
-        # Warm starts and long steps are quick, but can jam against the curved constraints.
-        attempts = [(warmth, 0.995)] if warmth > 0 else []
-        for share, boldness in [*attempts, (0.0, 0.995), (0.0, 0.8), (0.0, 0.3)]:
-            v, c, cost, error, end = _follow_path(program, support, z, last_point, share, boldness)
+        for warm, boldness in _ATTEMPTS:
+            v, c, cost, error, end = _follow_path(
+                program, support, z, last_support, last_point, warm, boldness
+            )
             if error <= _ACCEPTABLE:
                 last_support, last_point = support, end
-                if v @ v < 1e-18:  # what is left of zero is rounding, and should not pass for x
-                    v[:], c[:] = 0, 0
-                return v, c, max(cost, 0.0)
+                return v, c, cost
         raise ProgramFailure(
             "The interior-point method did not converge. Are the weights extreme for this data? "
             "Try their defaults, or backend='cvxpy'."
@@ -53,16 +52,23 @@ def minimiser(program: Program) -> Callable[[NDArray, NDArray], tuple[NDArray, N
 
 @kernel
 def _follow_path(
-    program: Program, support: NDArray, z: NDArray, last: NDArray, share: float, boldness: float
+    program: Program,
+    support: NDArray,
+    z: NDArray,
+    last_support: NDArray,
+    last_point: NDArray,
+    warm: bool,
+    boldness: float,
 ) -> tuple[NDArray, NDArray, float, float, NDArray]:
     """x, c, the cost, their error, and the final iterate.
 
-    The first iterate has this `share` of `last`. A step goes the fraction `boldness` of the way
-    to the boundary, and further once the predictor is all but exact.
+    A step goes the fraction `boldness` of the way to the boundary, and further once the predictor
+    is all but exact.
     """
     point, nothing, best = _centred(program, support, z), zero_point(program), zero_point(program)
-    for k in range(last.size):
-        point.whole[k] += share * (last[k] - point.whole[k])
+    share = _warmth(support, last_support) if warm else 0.0
+    for k in range(last_point.size):
+        point.whole[k] += share * (last_point[k] - point.whole[k])
     values, least = np.empty(point.room.size), np.inf
     for _ in range(int(60 / boldness**2)):
         cost, gap = evaluate(program, support, point, values), dot(point.room, point.dual)
@@ -85,8 +91,19 @@ def _follow_path(
         trust = min(np.sqrt(reach), 10 * reach**2)  # a predictor that is cut short says little
         step = direction(program, support, point, values, system, mu, predictor, trust)
         _move(point, step, _reach(point, step, 1 - caution), point)
-    cost = evaluate(program, support, best, values)
+    cost = max(evaluate(program, support, best, values), 0.0)
+    if dot(best.v, best.v) < 1e-18:  # what rounding leaves of zero should not pass for a signal
+        best.whole.fill(0.0)
     return best.v, _coefficients(best), cost, least, point.whole
+
+
+@shared
+def _warmth(support: NDArray, last_support: NDArray) -> float:
+    """The last optimum's share in the first iterate."""
+    moved = 0.0
+    for i in range(support.size):
+        moved += np.sqrt(power(support[i] - last_support[i]))
+    return max(1 - 1e-8 - 5 * moved / support.size, 0.0)
 
 
 @shared
@@ -131,7 +148,7 @@ def _error(
 def _largest_power(u: NDArray) -> float:
     largest = 0.0
     for i in range(u.size):
-        largest = max(largest, power(u[i]))
+        largest = max(largest, float(power(u[i])))
     return largest
 
 
@@ -148,8 +165,10 @@ def _reach(point: Point, step: Point, fraction: float) -> float:
     """The step length, at most 1, that goes this fraction of the way to the boundary."""
     steepest = fraction
     for k in range(point.room.size):
-        steepest = max(steepest, -step.room[k] / point.room[k])
-        steepest = max(steepest, -step.dual[k] / point.dual[k])
+        if steepest * point.room[k] < -step.room[k]:
+            steepest = -step.room[k] / point.room[k]
+        if steepest * point.dual[k] < -step.dual[k]:
+            steepest = -step.dual[k] / point.dual[k]
     return fraction / steepest
 
 

@@ -1,4 +1,4 @@
-"""The intervals y ± ε that both forms of B-FPP hold the intensities to."""
+"""The intervals y ± ε that B-FPP and sparse B-FPP hold the intensities to."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,9 +22,9 @@ def default_epsilon(problem: Problem, z: NDArray) -> float:
 
 def infeasibility(problem: Problem, epsilon: float, slack: str) -> Estimate | None:
     """The outcome when the printed program has no solution. Otherwise x = 0 is feasible."""
-    below = np.flatnonzero(problem.y + epsilon < 0)
-    if slack == "both" or not below.size:
+    if slack == "both" or problem.y.min() + epsilon >= 0:
         return None
+    below = np.flatnonzero(problem.y + epsilon < 0)
     cause = (
         f"y + epsilon is negative at {below.size} of the measurements, first at y[{below[0]}], and "
         f"no intensity can be. Use slack='both', or an epsilon above {-problem.y.min():.4g}."

@@ -115,11 +115,11 @@ def _pursue_by_newton(
             for k in range(v.size):
                 v[k] += length * dv[k]
             u, moved, cost = moved, u, lower
-            stale = steps == 1 or length < 1 or decrement > 3e-2 * last
+            stale = steps == 1 or length < 1 or decrement > 5e-2 * last
             if stale or last < np.inf:
                 rate = 1.0 if stale else max(decrement / last, 1e-3)
             last = decrement
-            if rate * decrement <= 1e-12 * min(energy, 1e3 * cost):  # the next decrement
+            if rate * decrement <= 1e-10 * min(energy, 1e3 * cost):  # the next decrement
                 break
         costs.append(cost)
         after = misfit(y, u)

@@ -26,8 +26,11 @@ def solve(problem: Problem, *, max_iter: int = 100, solver: str | None = None) -
 
 
 def _native(problem: Problem, y: NDArray, max_iter: int) -> tuple[NDArray, NDArray, bool]:
+    curvature = np.full(y.size, 2.0)
+
     def objective(q: NDArray) -> tuple[float, NDArray, NDArray]:
-        return (q - y) @ (q - y), 2 * (q - y), np.full(y.size, 2.0)
+        excess = q - y
+        return excess @ excess, 2 * excess, curvature
 
     white, back = problem.whitened()
     factor, costs, converged = semidefinite.minimise(white, objective, max_iter)

@@ -38,7 +38,8 @@ def pursue(problem: Problem, step: Step, z: NDArray, max_iter: int, tol: float) 
         after = misfit(problem.y, problem.forward(x))
         # The solver's own noise: a move in the tenth digit, or a small one that fails to lower a
         # cost that exact steps always lower.
-        move = np.vdot(x - z, x - z).real * problem.gain / problem.level
+        change = x - z
+        move = float(np.vdot(change, change).real) * problem.gain / problem.level
         still = move <= 1e-18 or (move <= 1e-10 and len(costs) > 1 and cost >= costs[-2])
         z = x
         if still or settled(before, after, tol, problem.energy):

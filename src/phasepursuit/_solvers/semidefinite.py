@@ -34,16 +34,17 @@ def minimise(white: Problem, objective: Objective, max_iter: int) -> tuple[NDArr
     W, identity = A * scales, np.eye(rank)
     costs = []
     while True:
-        q = np.vecdot(W.view(float), W.view(float))
+        q = np.vecdot(W, W).real
         cost, slope, curvature = objective(q)
         costs.append(cost)
         # Newton's equation dw = f′ − w + f″ dq, over f″: compliance·dw = offset + dq.
         compliance = 1 / (curvature + 1e-100)
-        offset, gap = (slope - w) * compliance, scales @ scales
+        lag = slope - w
+        offset, gap = lag * compliance, float(scales @ scales)
         # Where w is not yet f′(q), the dual cost is lower by Σ (f′ − w)²/2f″. For an exact fit,
         # rounding keeps that term larger than the gap.
-        shortfall = max((slope - w) @ offset / 2 - 1e-10 * count, 0.0)
-        converged = gap + shortfall <= 1e-7 * cost + 1e-12 * count
+        shortfall = max(lag @ offset / 2 - 1e-10 * count, 0.0)
+        converged = gap + shortfall <= 1e-6 * cost + 1e-12 * count
         if converged or len(costs) > max_iter:
             V = A.conj().T @ W
             return V.real if white.real else V, np.array(costs[1:]), converged
@@ -55,11 +56,11 @@ def minimise(white: Problem, objective: Objective, max_iter: int) -> tuple[NDArr
         reach = 1 / max(1.0, -spectrum[0], 1 + spectrum[-1])
 
         total = dZ + (dZ * scales) @ dZ * (2 / (scales + scales[:, None]))  # to be dX + dZ
-        total.flat[:: rank + 1] += (1 - reach) ** 1.5 * gap / rank / scales**2 - 1
-        dw, dZ = direction(offset + np.vecdot((W @ total).view(float), W.view(float)))
+        _diagonal(total)[:] += (1 - reach) ** 1.5 * gap / rank / scales**2 - 1
+        dw, dZ = direction(offset + np.vecdot(W, W @ total).real)
         dX = total - dZ
         steepest = -min(_eigenvalues(dX)[0], _eigenvalues(dZ)[0])
-        length = 1 / max(1.0, steepest / (0.93 + 0.06 * reach))
+        length = 1 / max(1.0, steepest / (0.95 + 0.045 * reach))
 
         w += length * dw
         W, scales = _rescaled(W, scales, identity + length * dX, identity + length * dZ)
@@ -74,7 +75,8 @@ def _newton_system(
     schur = products.real**2 + products.imag**2
     if real:
         schur = (schur + np.abs(blas.zsyrk(1.0, halfway, trans=1, lower=True)) ** 2) / 2
-    np.fill_diagonal(schur, schur.diagonal() * (1 + 1e-14) + compliance)
+    diagonal = _diagonal(schur)
+    diagonal += 1e-14 * diagonal + compliance
     factor = lapack.dpotrf(schur, lower=True, overwrite_a=True, clean=False)[0]
     relative = W * (1 / scales)
     adjoint = relative.conj().T
@@ -92,7 +94,9 @@ def _rescaled(W: NDArray, scales: NDArray, X: NDArray, Z: NDArray) -> tuple[NDAr
     real = X.dtype == float
     L, failed = (lapack.dpotrf if real else lapack.zpotrf)(X, lower=True)
     scaled = scales[:, None] * L
-    squares, U, _ = (lapack.dsyev if real else lapack.zheev)(scaled.conj().T @ Z @ scaled)
+    squares, U, _ = (lapack.dsyev if real else lapack.zheev)(
+        scaled.conj().T @ Z @ scaled, lower=True
+    )
     if failed or not squares[0] > 0:
         raise ProgramFailure(
             "Rounding stopped the interior-point method. Do the rows of A differ greatly in "
@@ -101,5 +105,10 @@ def _rescaled(W: NDArray, scales: NDArray, X: NDArray, Z: NDArray) -> tuple[NDAr
     return W @ (L @ U), np.sqrt(squares)
 
 
-def _eigenvalues(matrix: NDArray) -> NDArray:
-    return lapack.zheev(matrix, compute_v=False)[0]
+def _diagonal(matrix: NDArray) -> NDArray:
+    """A view that can be written to."""
+    return matrix.ravel("K")[:: len(matrix) + 1]
+
+
+def _eigenvalues(matrix: NDArray) -> list[float]:
+    return lapack.zheev(matrix, compute_v=False, lower=True)[0].tolist()
