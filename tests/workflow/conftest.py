@@ -11,10 +11,10 @@ import pytest
 class Project:
     """A throwaway copy of the project, with studies of its own, driven as a user would."""
 
-    def __init__(self, root, folder, studies):
-        self.folder = folder
+    def __init__(self, root, folder, own_source=False, **studies):
+        self.folder, self.source = folder, (folder if own_source else root) / "src"
         ignored = shutil.ignore_patterns("__pycache__", "paper", "extra")
-        for name in ("src", "workflow", "profiles", "config", "benchmarks"):
+        for name in ["workflow", "profiles", "config", "benchmarks"] + ["src"] * own_source:
             shutil.copytree(root / name, folder / name, ignore=ignored)
         for name in ("Snakefile", "environment.yml"):
             shutil.copy(root / name, folder)
@@ -23,7 +23,7 @@ class Project:
             (folder / f"config/paper/{name}.yaml").write_text(text)
 
     def snakemake(self, *arguments, succeeds=True):
-        environment = os.environ | {"PYTHONPATH": str(self.folder / "src")}
+        environment = os.environ | {"PYTHONPATH": str(self.source)}
         environment.pop("PYTHONDONTWRITEBYTECODE", None)
         done = subprocess.run(
             [sys.executable, "-m", "snakemake", *arguments],
@@ -55,4 +55,4 @@ class Project:
 
 @pytest.fixture(scope="session")
 def new_project(root, tmp_path_factory):
-    return lambda **studies: Project(root, tmp_path_factory.mktemp("x") / "with spaces", studies)
+    return lambda **given: Project(root, tmp_path_factory.mktemp("x") / "with spaces", **given)

@@ -14,7 +14,7 @@ trials: 2
 batch_size: 2
 methods:
   phaselift:
-  gs: {init: [spectral, phaselift]}
+  start: {function: start.py:solve, init: [spectral, phaselift]}
 outputs:
   first: {kind: table}
 """
@@ -37,7 +37,8 @@ def estimates(*runs, batch="0000-0001"):
 
 @pytest.fixture(scope="module")
 def project(new_project):
-    project = new_project(first=FIRST, second=SECOND)
+    project = new_project(own_source=True, first=FIRST, second=SECOND)
+    (project.folder / "config/paper/start.py").write_text("def solve(A, y, x0): return x0")
     project.snakemake("reference", "all")
     return project
 
@@ -49,7 +50,7 @@ def test_a_finished_build_is_current_and_verifies(project):
 
 def test_editing_a_solver_reruns_it_and_those_started_from_it(project):
     with project.edited(f"{SOLVERS}/phaselift.py", "import", "import "):
-        assert project.would_rebuild() == estimates("phaselift", "gs_phaselift") | AFTER_FIRST
+        assert project.would_rebuild() == estimates("phaselift", "start_phaselift") | AFTER_FIRST
 
 
 def test_editing_the_style_or_an_unused_solver_reruns_no_solve(project):
@@ -66,7 +67,7 @@ def test_changing_a_setting_reruns_only_its_study(project):
 
 
 def test_more_trials_keep_finished_batches(project):
-    new = estimates("phaselift", "gs_spectral", "gs_phaselift", batch="0002-0003")
+    new = estimates("phaselift", "start_spectral", "start_phaselift", batch="0002-0003")
     new |= {f"results/first/all/{it}/0002-0003.npz" for it in ("trials", "bounds")}
     assert project.would_rebuild("figures/first.tex", "--config", "trials=4") == new | AFTER_FIRST
 
@@ -81,7 +82,7 @@ def test_a_stale_figure_is_noticed_when_what_came_before_is_gone(project, lost):
     folder, aside = project.folder / lost, project.folder / "aside"
     folder.rename(aside)
     try:
-        with project.edited(f"{SOLVERS}/gerchberg_saxton.py", "import", "import "):
+        with project.edited(f"{SOLVERS}/starts.py", "import", "import "):
             assert project.would_rebuild("figures/first.tex") >= AFTER_FIRST
     finally:
         shutil.rmtree(folder, ignore_errors=True)
@@ -100,6 +101,6 @@ def test_verify_names_each_number_that_a_slight_fault_moves(project):
     solver = project.edited(f"{SOLVERS}/phaselift.py", "np.sqrt(", "1.002 * np.sqrt(")
     with solver, project.edited("src/phasepursuit/bounds.py", "variance *", "1.001 * variance *"):
         text = project.snakemake("verify", succeeds=False)
-    assert "figures/first.csv: method=phaselift: value moved from" in text
+    assert "figures/first.csv: init=spectral method=phaselift: value moved from" in text
     assert "figures/second.csv: method=crb snr_db=20 metric=mse: value moved from" in text
-    assert "init=spectral method=gs" not in text
+    assert "init=spectral method=start" not in text

@@ -1,12 +1,3 @@
-from phasepursuit._audit.planning import AUDIT, add_audit
-
-add_audit(PLAN)
-
-
-def with_suffix(paths, *suffixes):
-    return [path for path in paths if path.endswith(suffixes)]
-
-
 rule audit:
     """Judge each table cell and each empirical claim of the paper."""
     input:
@@ -50,15 +41,6 @@ rule verify:
         ENVIRONMENT
     script:
         "../scripts/verify.py"
-
-
-def reference_files(wildcards):
-    if any(study.note for study in PLAN.studies.values()):
-        sys.exit("Error: the reference holds the studies as written; leave out --config.")
-    files = PLAN.targets("paper") + PLAN.targets("extra")
-    if AUDIT in PLAN.jobs:
-        files += [AUDIT, "figures/audit.md"]
-    return with_suffix(files, ".csv", ".md", ".png")
 
 
 rule reference:

@@ -3,6 +3,7 @@ import re
 import sys
 from pathlib import Path
 
+from phasepursuit._audit.planning import AUDIT, add_audit
 from phasepursuit._studies import plan, workspace
 from phasepursuit._studies.reading import ConfigError
 
@@ -13,10 +14,24 @@ try:
     PLAN = plan.Plan(config, ROOT / "config")
 except ConfigError as mistake:
     sys.exit(f"Error in {mistake}")
+add_audit(PLAN)
 
 
 def one_of(names):
     return "|".join(map(re.escape, names)) or "(?!)"
+
+
+def with_suffix(paths, *suffixes):
+    return [path for path in paths if path.endswith(suffixes)]
+
+
+def reference_files(wildcards):
+    if any(study.note for study in PLAN.studies.values()):
+        sys.exit("Error: the reference holds the studies as written; leave out --config.")
+    files = PLAN.targets("paper") + PLAN.targets("extra")
+    if AUDIT in PLAN.jobs:
+        files += [AUDIT, "figures/audit.md"]
+    return with_suffix(files, ".csv", ".md", ".png")
 
 
 wildcard_constraints:

@@ -63,7 +63,8 @@ def _draw_panel(
     ((swept, values),) = settings["sweep"].items()
     cases = _varying(rows, _case_keys(settings))
     named = [*(cases or ["method"]), *starts]
-    handles, seen = {}, []
+    handles = {}
+    seen: list[str] = []
     for columns, series in _groups(rows.sort_values(swept, kind="stable"), settings["keys"]):
         method = columns["method"]
         look = style.look(method, settings["methods"])
@@ -121,7 +122,7 @@ def _spectra(summary: pd.DataFrame, settings: dict[str, Any]) -> Figure:
     figure = Figure(figsize=(style.COLUMN, 0.2 + 2.15 * len(cases)))
     for index, (case, rows) in enumerate(cases):
         axes = figure.add_subplot(len(cases), 1, index + 1)
-        handles = {}
+        handles: dict[str, Any] = {}
         truth = rows["found_percent"].isna() & (rows["method"] == "truth")
         for order, (columns, lines) in enumerate(_groups(rows[~truth], ["method", "init"])):
             look = style.look(columns["method"], settings["methods"])

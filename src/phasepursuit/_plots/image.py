@@ -1,7 +1,10 @@
 """Draw the image demonstration."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
 from phasepursuit._plots import style
 from phasepursuit._studies.artifacts import Arrays
@@ -11,7 +14,7 @@ def draw(arrays: Arrays) -> Figure:
     x, estimate = arrays["x"], arrays["estimate"]
     amplitude = {"cmap": "gray", "vmin": 0, "vmax": 1.1}
     phase = {"cmap": "cividis", "vmin": -1.5, "vmax": 1.5}
-    panels = [
+    panels: list[tuple[str, NDArray, dict[str, Any]]] = [
         ("True amplitude", np.abs(x), amplitude),
         ("Estimated amplitude", np.abs(estimate), amplitude),
         ("One measured pattern", np.fft.fftshift(arrays["first_pattern"]), {"cmap": "gray"}),

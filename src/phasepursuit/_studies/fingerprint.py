@@ -18,20 +18,25 @@ _SOURCE = Path(__file__).parents[2]
 _PACKAGE = "phasepursuit"
 
 
-def code_hashes(modules: Iterable[str], user_file: str | None = None) -> dict[str, str]:
-    """A hash for each file, by its path in the package or, for a user's, in the working folder."""
-    waiting = [file for module in modules for file in _files(module, _SOURCE)]
-    roots = [_SOURCE]
-    if user_file:
-        waiting.append(Path(user_file).absolute())
-        roots.append(waiting[-1].parent)
-    found: set[Path] = set()
-    while waiting:
-        file = waiting.pop()
-        if file not in found:
-            found.add(file)
-            waiting += _imported_files(file, tuple(roots))
-    return dict(sorted((_name(file), _hash(file)) for file in found))
+class Sources:
+    """The source files as they are now. Each is read once."""
+
+    def __init__(self) -> None:
+        self._read = cache(_read)
+
+    def hashes(self, modules: Iterable[str], user_file: str | None = None) -> dict[str, str]:
+        """By each file's path in the package or, for a user's file, in the working folder."""
+        waiting = [file for module in modules for file in _files(module, _SOURCE)]
+        folder = Path(user_file).absolute().parent if user_file else None
+        if user_file:
+            waiting.append(Path(user_file).absolute())
+        found: dict[str, str] = {}
+        for file in waiting:  # it grows as we go
+            name, checksum, imported = self._read(file, None if _is_ours(file) else folder)
+            if name not in found:
+                found[name] = checksum
+                waiting += imported
+        return dict(sorted(found.items()))
 
 
 def changed_files(hashes: Iterable[tuple[str, str]], root: Path) -> list[str]:
@@ -39,56 +44,63 @@ def changed_files(hashes: Iterable[tuple[str, str]], root: Path) -> list[str]:
 
     def current(name: str) -> str | None:
         path = (_SOURCE if name.startswith(f"{_PACKAGE}/") else root) / name
-        return _hash(path) if path.is_file() else None
+        return _hash(path.read_bytes()) if path.is_file() else None
 
     return sorted({name for name, recorded in hashes if current(name) != recorded})
 
 
 @cache
 def versions(*packages: str) -> dict[str, str]:
-    found = {"python": platform.python_version()}
-    for package in (_PACKAGE, "numpy", "scipy", *packages):
-        try:
-            found[package] = metadata.version(package)
-        except metadata.PackageNotFoundError:
-            found[package] = "not installed"
-    return found
+    names = _PACKAGE, "numpy", "scipy", *packages
+    return {"python": platform.python_version()} | {name: _version(name) for name in names}
 
 
-def _name(file: Path) -> str:
-    ours = file.is_relative_to(_SOURCE / _PACKAGE)
-    return Path(os.path.relpath(file, _SOURCE if ours else None)).as_posix()
+@cache
+def _version(package: str) -> str:
+    try:
+        return metadata.version(package)
+    except metadata.PackageNotFoundError:
+        return "not installed"
 
 
-def _hash(file: Path) -> str:
-    return hashlib.sha256(file.read_bytes()).hexdigest()[:16]
+@cache
+def _is_ours(file: Path) -> bool:
+    return file.is_relative_to(_SOURCE / _PACKAGE)
+
+
+def _read(file: Path, user_folder: Path | None) -> tuple[str, str, set[Path]]:
+    """A file's name, its hash, and the files that it imports."""
+    source, imported = file.read_bytes(), set()
+    for level, choices in _imports(source):
+        for root in [file.parents[level - 1]] if level else filter(None, [_SOURCE, user_folder]):
+            imported.update(next(filter(None, (_files(it, root) for it in choices)), []))
+    if file == _SOURCE / _PACKAGE / "_solve.py":  # it finds the methods by name, as it runs
+        for method in registry.METHODS:
+            imported.update(_files(registry.module_name(method), _SOURCE))
+    name = Path(os.path.relpath(file, _SOURCE if _is_ours(file) else None)).as_posix()
+    return name, _hash(source), imported
+
+
+def _hash(source: bytes) -> str:
+    return hashlib.sha256(source).hexdigest()[:16]
 
 
 def _files(module: str, root: Path) -> list[Path]:
-    if root == _SOURCE and module.partition(".")[0] != _PACKAGE:
+    if root is _SOURCE and module.partition(".")[0] != _PACKAGE:
         return []  # installed packages go by their versions
     stem = root.joinpath(*module.split("."))
     return [file for file in (stem.with_suffix(".py"), stem / "__init__.py") if file.is_file()]
-
-
-def _imported_files(file: Path, roots: tuple[Path, ...]) -> Iterator[Path]:
-    for level, choices in _imports(file.read_bytes()):
-        for root in [file.parents[level - 1]] if level else roots:
-            yield from next(filter(None, (_files(module, root) for module in choices)), [])
-    if file == _SOURCE / _PACKAGE / "_solve.py":  # it finds the methods by name, as it runs
-        for method in registry.METHODS:
-            yield from _files(registry.module_name(method), _SOURCE)
 
 
 @cache
 def _imports(source: bytes) -> list[tuple[int, list[str]]]:
     """For each import, its number of leading dots and the modules that it may mean, best first."""
     try:
-        nodes = list(ast.walk(ast.parse(source)))
+        tree = ast.parse(source)
     except SyntaxError:
         return []  # the job that imports it reports this better
     found = []
-    for node in nodes:
+    for node in _statements(tree):
         if isinstance(node, ast.Import):
             found += [(0, [alias.name]) for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
@@ -96,3 +108,11 @@ def _imports(source: bytes) -> list[tuple[int, list[str]]]:
             prefix = f"{node.module}." if node.module else ""
             found += [(node.level, [prefix + alias.name, parent]) for alias in node.names]
     return found
+
+
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """Like `ast.walk`, without the expressions: they are most of the tree, and import nothing."""
+    yield node
+    for child in ast.iter_child_nodes(node):
+        if not isinstance(child, ast.expr):
+            yield from _statements(child)

@@ -6,6 +6,7 @@ the record of what the job writes.
 """
 
 from collections.abc import Callable, Iterable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -44,7 +45,7 @@ class Plan:
         self.studies = {study.name: study for study in load_all(self.config, folder)}
         self.jobs: dict[str, tuple[list[str], dict[str, Any]]] = {}
         self._digests: dict[str, str] = {}
-        self._hashes: dict[tuple[Any, ...], dict[str, str]] = {}
+        self._hashes = cache(fingerprint.Sources().hashes)
         for study in self.studies.values():
             self._add_study(study)
 
@@ -89,15 +90,12 @@ class Plan:
         roots = [
             f"phasepursuit.{it.removeprefix('phasepursuit.')}" for it in (*own_modules, *modules)
         ]
-        code = ("phasepursuit._studies.job", *roots), settings.get("file")
-        if code not in self._hashes:
-            self._hashes[code] = fingerprint.code_hashes(*code)
         inputs = list(dict.fromkeys(inputs))
         recipe = {
             "stage": stage,
             **about,
             "settings": settings,
-            "code": self._hashes[code],
+            "code": self._hashes(("phasepursuit._studies.job", *roots), settings.get("file")),
             "versions": fingerprint.versions(*own_packages, *packages),
             "upstream": digest([self._digests[each] for each in inputs]),
         }

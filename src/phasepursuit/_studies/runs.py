@@ -36,10 +36,10 @@ def expand(study: Study, cases: list[Case], folder: Path, config: Config) -> lis
     for key, method in study.methods.items():
         with at("methods", key):
             settings = _settings(key, method, study, folder, config)
-            for init in method.init or [None]:
+            for init in method.init or [""]:
                 run = Run(
                     name=slug(key) + (f"_{init}" if init else ""),
-                    columns={"init": init or "", "method": key},
+                    columns={"init": init, "method": key},
                     settings=settings | {"init": init, "swept": swept},
                 )
                 for case in cases:
