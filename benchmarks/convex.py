@@ -49,8 +49,8 @@ COMPARISONS = [
     # Clarabel would factor a dense matrix of order 2M² here, which takes gigabytes at M = 128.
     *(Comparison("phasecut", count, 300, trials=1, solvers=("SCS",)) for count in (64, 128)),
 ]
-# As loose as still matches the native accuracy. The cap can only favour the baseline.
-SCS_SETTINGS = {"eps_abs": 1e-6, "eps_rel": 1e-6, "max_iters": 4000}
+# As loose as still matches the native accuracy.
+SCS_SETTINGS = {"eps_abs": 1e-6, "eps_rel": 1e-6, "max_iters": 20_000}
 
 
 class Trial(NamedTuple):
@@ -81,8 +81,8 @@ def draw(comparison: Comparison, number: int) -> Trial:
     return Trial(A, y, options.get(comparison.method, {}))
 
 
-class OverBudget(Exception):
-    """The other solver has already won."""
+class Beaten(Exception):
+    """This solver has failed, or has already taken longer than the other."""
 
 
 @dataclass
@@ -108,12 +108,14 @@ class Baseline:
             self.compile_seconds += ready - began
             self.seconds += process_time() - ready
             if self.seconds > budget:
-                raise OverBudget
+                raise Beaten
 
         with mock.patch.object(cvxpy.Problem, "solve", timed):
             result = pp.solve(
                 trial.A, trial.y, method, backend="cvxpy", solver=self.solver, **trial.options
             )
+        if result.status == "failed":
+            raise Beaten
         self.estimates.append(result.x)
 
 
@@ -150,7 +152,7 @@ def compare(comparison: Comparison, compile_seconds: float) -> dict[str, Any]:
             for trial in trials:  # in turn, so that both sides meet the same load
                 baseline.run(comparison.method, trial, budget=best.seconds)
                 natives.append(native(comparison.method, trial))
-        except OverBudget:
+        except Beaten:
             continue
         best, best_natives = baseline, natives
 

@@ -41,7 +41,9 @@ def solve_program(program: Any, solver: str) -> float:
             program.solve(solver=solver, **_ACCURACY.get(solver, {}))
     except cp.SolverError as error:
         raise ProgramFailure(f"{solver} failed; try backend='native'.") from error
-    if program.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
+    # An interior-point solver calls five digits inaccurate. SCS says so when it runs out of steps.
+    nearly = program.status == cp.OPTIMAL_INACCURATE and solver != "SCS"
+    if program.status != cp.OPTIMAL and not nearly:
         raise ProgramFailure(f"{solver} ended as {program.status}; try backend='native'.")
     return float(program.value)
 

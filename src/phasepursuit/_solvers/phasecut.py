@@ -54,9 +54,9 @@ def _native(white: Problem, b: NDArray, max_iter: int) -> tuple[NDArray, NDArray
 def _literal(white: Problem, b: NDArray, solver: str) -> tuple[NDArray, NDArray, bool]:
     cp = literal.import_cvxpy()
     Q, b = white.A[b > 0], b[b > 0]  # AA⁺ = QQᴴ
-    C = np.diag(b) @ (np.eye(b.size) - Q @ Q.conj().T) @ np.diag(b)
-    U = cp.Variable(C.shape, hermitian=True)
-    cost = cp.real(cp.sum(cp.multiply(C.T, U)))  # tr(CU)
-    program = cp.Problem(cp.Minimize(cost), [U >> 0, cp.real(cp.diag(U)) == 1])
+    # In Y = diag(b) U diag(b), which SCS solves in far fewer iterations than it does U.
+    Y = cp.Variable((b.size, b.size), hermitian=True)
+    cost = cp.real(cp.sum(cp.multiply((np.eye(b.size) - Q @ Q.conj().T).T, Y)))  # tr(CU)
+    program = cp.Problem(cp.Minimize(cost), [Y >> 0, cp.real(cp.diag(Y)) == b**2])
     value = literal.solve_program(program, solver)
-    return np.linalg.eigh(U.value)[1][:, -1], np.array([value]), True
+    return np.linalg.eigh(Y.value / np.outer(b, b))[1][:, -1], np.array([value]), True
