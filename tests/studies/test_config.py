@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 import yaml
 
+from phasepursuit._studies.config.reading import ConfigError
 from phasepursuit._studies.plan import Plan
-from phasepursuit._studies.reading import ConfigError
 
 GRID = {"low": -0.5, "high": 0.5, "count": 11}
 

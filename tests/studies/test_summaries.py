@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 from phasepursuit import model, solve
-from phasepursuit._studies import intervals
 from phasepursuit._studies.artifacts import read_arrays
-from phasepursuit._studies.scores import peaks
+from phasepursuit._studies.stages import intervals
+from phasepursuit._studies.stages.scores import peaks
 
 
 def test_a_cell_is_the_mean_of_its_trials_before_the_logarithm(plan_study, build):

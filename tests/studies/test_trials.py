@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from phasepursuit import bounds, model
-from phasepursuit._studies.crb import bound_batch
-from phasepursuit._studies.generate import generate_batch
-from phasepursuit._studies.trials import each_trial
+from phasepursuit._studies.stages.crb import bound_batch
+from phasepursuit._studies.stages.generate import generate_batch
+from phasepursuit._studies.stages.trials import each_trial
 
 
 @pytest.fixture

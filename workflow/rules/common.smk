@@ -5,7 +5,7 @@ from pathlib import Path
 
 from phasepursuit._audit.planning import AUDIT, add_audit
 from phasepursuit._studies import plan, workspace
-from phasepursuit._studies.reading import ConfigError
+from phasepursuit._studies.config.reading import ConfigError
 
 ROOT = Path(workflow.basedir)
 ENVIRONMENT = str(ROOT / "environment.yml")

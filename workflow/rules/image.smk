@@ -4,7 +4,7 @@ PLAN.add(
     IMAGE,
     "image",
     {"side": 256, "masks": 6, "snr_db": 25, "seed": PLAN.config.seed},
-    modules=["_studies.image"],
+    modules=["_studies.stages.image"],
     packages=["numba"],
 )
 PLAN.add(

@@ -35,4 +35,4 @@ rule notebook:
     params:
         recipe=PLAN.recipe(NOTEBOOK),
     script:
-        "../scripts/notebook.py"
+        "../scripts/execute.py"

@@ -1,5 +1,6 @@
-from phasepursuit._studies import csv_files, summaries
+from phasepursuit._studies import csv_files
 from phasepursuit._studies.job import running
+from phasepursuit._studies.stages import summaries
 
 with running(snakemake) as job, job.writing(snakemake.output[0]) as path:
     scores = csv_files.read(snakemake.input[0], job.settings["keys"])

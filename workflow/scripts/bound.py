@@ -1,6 +1,6 @@
 from phasepursuit._studies.artifacts import read_arrays
-from phasepursuit._studies.crb import bound_batch
 from phasepursuit._studies.job import running
+from phasepursuit._studies.stages.crb import bound_batch
 
 with running(snakemake) as job:
     trials, _ = read_arrays(snakemake.input[0])

@@ -1,5 +1,5 @@
-from phasepursuit._studies.image import demonstrate
 from phasepursuit._studies.job import running
+from phasepursuit._studies.stages.image import demonstrate
 
 with running(snakemake) as job:
     job.write_arrays(snakemake.output[0], demonstrate(job.settings))

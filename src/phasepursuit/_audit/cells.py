@@ -11,8 +11,8 @@ from scipy import stats
 from phasepursuit._audit.evidence import Evidence
 from phasepursuit._audit.verdicts import Finding, agreement
 from phasepursuit._plots import labels
-from phasepursuit._studies import intervals
-from phasepursuit._studies.intervals import Interval
+from phasepursuit._studies.stages import intervals
+from phasepursuit._studies.stages.intervals import Interval
 
 _LABELS = {"labels": {"wf-scaled": "WF with the scaled step"}}
 

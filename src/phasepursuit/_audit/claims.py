@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from phasepursuit._audit.evidence import Evidence
 from phasepursuit._audit.verdicts import Finding, claim, counted, resampled
-from phasepursuit._studies import intervals
+from phasepursuit._studies.stages import intervals
 
 DECIBEL, POINTS = 1, 5
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from phasepursuit._studies.intervals import decibels
+from phasepursuit._studies.stages.intervals import decibels
 
 RESAMPLES = 2000
 

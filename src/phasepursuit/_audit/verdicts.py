@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
-from phasepursuit._studies import intervals
-from phasepursuit._studies.intervals import Interval
+from phasepursuit._studies.stages import intervals
+from phasepursuit._studies.stages.intervals import Interval
 
 REPRODUCED, NOT_REPRODUCED, UNDECIDED = "reproduced", "not reproduced", "undecided"
 

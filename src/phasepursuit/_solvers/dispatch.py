@@ -4,10 +4,10 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from phasepursuit import _checks
 from phasepursuit._design import MAX_FORMED_ENTRIES, as_design, as_matrix, check_adjoint
+from phasepursuit._phase import standardise
 from phasepursuit._solvers import registry
 from phasepursuit._solvers.options import check_options
 from phasepursuit._solvers.problem import SMALL_LENGTH, Estimate, Problem
@@ -61,17 +61,6 @@ def _problem(A: Any, y: Any, method: str, backend: str, real: bool, seed: Any) -
 
 
 def _with_standard_phase(estimate: Estimate) -> Estimate:
-    """Make the first entry with at least half of the largest magnitude real and positive.
-
-    The largest entry itself would not do: where magnitudes tie, rounding would pick it.
-    """
-    magnitudes: NDArray = np.abs(estimate.x)
-    largest = magnitudes.max()
-    if not 0 < largest < np.inf:
-        return estimate
-    anchor = (magnitudes >= (0.5 - 1e-6) * largest).argmax()
-    turn = estimate.x[anchor].conj() / magnitudes[anchor]
-    x = estimate.x * turn
-    x[anchor] = magnitudes[anchor]
+    x, turn = standardise(estimate.x)
     coefficients = None if estimate.coefficients is None else estimate.coefficients * turn
     return replace(estimate, x=x, coefficients=coefficients)

@@ -11,12 +11,13 @@ from pathlib import Path
 from typing import Any
 
 from phasepursuit._solvers import registry
-from phasepursuit._studies import estimates, fingerprint, generate
+from phasepursuit._studies import fingerprint
 from phasepursuit._studies.artifacts import digest
-from phasepursuit._studies.loading import Loaded, load_all
-from phasepursuit._studies.reading import ConfigError, at, validated
-from phasepursuit._studies.schema import Config
-from phasepursuit._studies.views import Series, View
+from phasepursuit._studies.config.loading import Loaded, load_all
+from phasepursuit._studies.config.reading import ConfigError, at, validated
+from phasepursuit._studies.config.schema import Config
+from phasepursuit._studies.config.views import Series, View
+from phasepursuit._studies.stages import estimates, generate
 
 TRIALS = "results/{study}/{case}/trials/{batch}.npz"
 ESTIMATES = "results/{study}/{case}/estimates/{run}/{batch}.npz"
@@ -28,11 +29,11 @@ TABLE = "figures/{name}.tex"
 
 # For each script, the modules that it calls and the packages that can change its output.
 STAGES = {
-    "generate": (["_studies.generate"], []),
-    "solve": (["_studies.estimates"], ["numba"]),
-    "bound": (["_studies.crb"], []),
-    "score": (["_studies.scores", "_studies.csv_files"], ["pandas"]),
-    "aggregate": (["_studies.summaries", "_studies.csv_files"], ["pandas"]),
+    "generate": (["_studies.stages.generate"], []),
+    "solve": (["_studies.stages.estimates"], ["numba"]),
+    "bound": (["_studies.stages.crb"], []),
+    "score": (["_studies.stages.scores", "_studies.csv_files"], ["pandas"]),
+    "aggregate": (["_studies.stages.summaries", "_studies.csv_files"], ["pandas"]),
     "figure": (["_plots.figures", "_studies.csv_files"], ["pandas", "matplotlib", "seaborn"]),
     "table": (["_plots.tables", "_studies.csv_files"], ["pandas", "tabulate"]),
 }

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from phasepursuit._studies import estimates, fingerprint
+from phasepursuit._studies import fingerprint
 from phasepursuit._studies.artifacts import Arrays, Record, file_checksum, read_arrays
 from phasepursuit._studies.provenance import working_folder
-from phasepursuit._studies.trials import trial_at
+from phasepursuit._studies.stages import estimates
+from phasepursuit._studies.stages.trials import trial_at
 from phasepursuit.model.errors import squared_error
 
 # Two estimates agree if their distance is this small beside their size. The same code repeats

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from phasepursuit._studies.reading import ConfigError
+from phasepursuit._studies.config.reading import ConfigError
 
 _STATE = Path(".snakemake")
 

@@ -1,0 +1,1 @@
+"""Tones from intensities, off any grid."""

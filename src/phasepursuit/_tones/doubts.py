@@ -67,7 +67,8 @@ def _about_count(A: NDArray, y: NDArray, outcome: Outcome, freedom: int) -> Iter
     if chance(cost / (cost_with_fewer(A, y, best) + floor), freedom) > 0.01:
         yield (
             f"The data may hold fewer tones than count={count}: without one of them, y is "
-            "explained about as well. Ask for fewer tones, or add measurements."
+            f"explained about as well. {'Ask for fewer tones, or add' if count > 1 else 'Add'} "
+            "measurements."
         )
     elif outcome.converged and freedom > 3:
         ratio = (cost_with_more(A, y, best) + floor) / cost

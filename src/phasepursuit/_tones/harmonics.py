@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from phasepursuit import _checks
 from phasepursuit._ambiguity import TrustWarning
 from phasepursuit._design import MAX_FORMED_ENTRIES, as_design, as_matrix
+from phasepursuit._phase import standardise
 from phasepursuit._tones.doubts import find_doubts
 from phasepursuit._tones.error_bars import degrees_of_freedom, standard_errors, widening
 from phasepursuit._tones.refine import Fits, centred_samples
@@ -173,10 +174,5 @@ def _conventional(fit: Fits, length: int) -> tuple[NDArray, NDArray, NDArray]:
     frequencies[frequencies == -np.pi] = np.pi
     amplitudes = fit.amplitudes[0] * np.exp(1j * frequencies * (centred_samples(length)[0] - 1))
     order = np.argsort(frequencies)
-    x = harmonic_signal(frequencies, length, amplitudes)
-    magnitudes = np.abs(x)
-    anchor = np.argmax(magnitudes >= (0.5 - 1e-6) * magnitudes.max())
-    turn = np.exp(-1j * np.angle(x[anchor]))
-    x *= turn
-    x[anchor] = magnitudes[anchor]
+    x, turn = standardise(harmonic_signal(frequencies, length, amplitudes))
     return frequencies[order], amplitudes[order] * turn, x

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from phasepursuit._studies import runs, settings, views
-from phasepursuit._studies.inheritance import read_study
+from phasepursuit._studies.config import runs, settings, views
+from phasepursuit._studies.config.inheritance import read_study
+from phasepursuit._studies.config.reading import ConfigError, at, validated
+from phasepursuit._studies.config.schema import Config, Study
 from phasepursuit._studies.names import slug
-from phasepursuit._studies.reading import ConfigError, at, validated
-from phasepursuit._studies.schema import Config, Study
 
 
 @dataclass(frozen=True)

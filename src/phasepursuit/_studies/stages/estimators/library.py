@@ -4,8 +4,8 @@ from dataclasses import replace
 from typing import Any
 
 from phasepursuit._solvers import dispatch
-from phasepursuit._studies.estimates import Estimator, Outcome
-from phasepursuit._studies.trials import Trial
+from phasepursuit._studies.stages.estimates import Estimator, Outcome
+from phasepursuit._studies.stages.trials import Trial
 
 
 def prepare(settings: dict[str, Any]) -> Estimator:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phasepursuit._studies.artifacts import digest
-from phasepursuit._studies.trials import stack
+from phasepursuit._studies.stages.trials import stack
 from phasepursuit.model.designs import gaussian_design, masked_fourier_design
 from phasepursuit.model.noise import add_noise, noise_level, quantise
 from phasepursuit.model.signals import harmonic_signal, random_signal

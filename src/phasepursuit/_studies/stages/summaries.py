@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from phasepursuit._studies import intervals
 from phasepursuit._studies.artifacts import read_arrays
 from phasepursuit._studies.names import matches
-from phasepursuit._studies.scores import ERRORS, FAILURES
+from phasepursuit._studies.stages import intervals
+from phasepursuit._studies.stages.scores import ERRORS, FAILURES
 
 DIGITS = 7
 

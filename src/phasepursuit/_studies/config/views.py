@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from phasepursuit._checks import suggest
+from phasepursuit._studies.config.reading import ConfigError, at
+from phasepursuit._studies.config.runs import Run
+from phasepursuit._studies.config.schema import Output, Study, Where
+from phasepursuit._studies.config.settings import Case
 from phasepursuit._studies.names import BOUND, cell, matches, slug
-from phasepursuit._studies.reading import ConfigError, at
-from phasepursuit._studies.runs import Run
-from phasepursuit._studies.schema import Output, Study, Where
-from phasepursuit._studies.settings import Case
 
 _BOUNDED = {"mse", "amplitude", "phase", "frequency"}
 

@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 from phasepursuit import _checks
 from phasepursuit._solvers import dispatch, starts
 from phasepursuit._solvers.problem import Problem
-from phasepursuit._studies.estimates import Estimator, Outcome, failure
-from phasepursuit._studies.trials import Trial
+from phasepursuit._studies.stages.estimates import Estimator, Outcome, failure
+from phasepursuit._studies.stages.trials import Trial
 
 
 def prepare(settings: dict[str, Any]) -> Estimator:
@@ -50,7 +50,7 @@ def _load(path: Path, name: str) -> Callable[..., Any]:
     spec = spec_from_file_location("_phasepursuit_custom_method", path)
     if spec is None:
         raise ImportError(f"{path} is not a Python file.")
-    sys.path.append(str(path.parent))  # for the modules beside it
+    sys.path.insert(0, str(path.parent))  # for the modules beside it
     module = sys.modules[spec.name] = module_from_spec(spec)
     # From the source: cached bytecode misses an edit within the same second.
     exec(compile(path.read_bytes(), path, "exec"), vars(module))

@@ -11,11 +11,11 @@ from typing import Any
 from phasepursuit._checks import suggest
 from phasepursuit._solvers import dispatch, registry
 from phasepursuit._solvers.options import check_options
-from phasepursuit._studies import estimates
+from phasepursuit._studies.config.reading import ConfigError, at
+from phasepursuit._studies.config.schema import Config, Method, Setting, Study
+from phasepursuit._studies.config.settings import Case
 from phasepursuit._studies.names import BOUND, slug
-from phasepursuit._studies.reading import ConfigError, at
-from phasepursuit._studies.schema import Config, Method, Setting, Study
-from phasepursuit._studies.settings import Case
+from phasepursuit._studies.stages import estimates
 
 BUILT_IN = (*registry.METHODS, "harmonics")
 
@@ -36,7 +36,8 @@ def expand(study: Study, cases: list[Case], folder: Path, config: Config) -> lis
     for key, method in study.methods.items():
         with at("methods", key):
             settings = _settings(key, method, study, folder, config)
-            for init in method.init or [""]:
+            starts: list[str] = [*(method.init or [])]
+            for init in starts or [""]:
                 run = Run(
                     name=slug(key) + (f"_{init}" if init else ""),
                     columns={"init": init, "method": key},

@@ -10,7 +10,7 @@ import yaml
 from pydantic import BaseModel, ValidationError
 
 from phasepursuit._checks import suggest
-from phasepursuit._studies import schema
+from phasepursuit._studies.config import schema
 
 Model = TypeVar("Model", bound=BaseModel)
 

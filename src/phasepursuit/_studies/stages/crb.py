@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from phasepursuit import bounds
 from phasepursuit._ambiguity import TrustWarning
 from phasepursuit._studies.artifacts import Arrays
-from phasepursuit._studies.trials import each_trial
+from phasepursuit._studies.stages.trials import each_trial
 
 METRICS = ("mse", "amplitude", "phase", "frequency")
 

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from phasepursuit._checks import suggest
-from phasepursuit._studies.reading import ConfigError, at, read_yaml
-from phasepursuit._studies.schema import NOISES, SIZES
+from phasepursuit._studies.config.reading import ConfigError, at, read_yaml
+from phasepursuit._studies.config.schema import NOISES, SIZES
 
 
 def read_study(path: Path, named: dict[str, Path], heirs: tuple[Path, ...] = ()) -> dict[str, Any]:

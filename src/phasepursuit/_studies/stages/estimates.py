@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phasepursuit._studies.artifacts import Arrays
-from phasepursuit._studies.trials import Trial, each_trial, stack
+from phasepursuit._studies.stages.trials import Trial, each_trial, stack
 from phasepursuit.model.signals import vandermonde
 
 

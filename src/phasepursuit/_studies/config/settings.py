@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from phasepursuit._checks import suggest
-from phasepursuit._studies import generate
 from phasepursuit._studies.artifacts import file_checksum
+from phasepursuit._studies.config.reading import ConfigError, at, validated
+from phasepursuit._studies.config.schema import NOISES, SIZES, Setting, Study
 from phasepursuit._studies.names import cell, slug
-from phasepursuit._studies.reading import ConfigError, at, validated
-from phasepursuit._studies.schema import NOISES, SIZES, Setting, Study
+from phasepursuit._studies.stages import generate
 
 # Columns of the scores and summaries, which a swept option may not shadow.
 _TAKEN = {"init", "method", "metric", "trial", "trials", "status", "message", "value", "low"}

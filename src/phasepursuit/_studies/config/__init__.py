@@ -1,0 +1,1 @@
+"""Read the studies, and refuse a mistake by its key before any job starts."""

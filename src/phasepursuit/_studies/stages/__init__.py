@@ -1,0 +1,1 @@
+"""What the rules compute. Each stage is a function of its settings and its inputs."""
