@@ -47,7 +47,7 @@ COMPARISONS = [
     *(Comparison(method, 16, 10, length=8) for method in ("sparse-b-fpp", "sparse-ls-fpp")),
     *(Comparison("phaselift", count, 25) for count in (64, 128)),
     # Clarabel would factor a dense matrix of order 2M² here, which takes gigabytes at M = 128.
-    *(Comparison("phasecut", count, 300, trials=1, solvers=("SCS",)) for count in (64, 128)),
+    *(Comparison("phasecut", count, 300, trials=4, solvers=("SCS",)) for count in (64, 128)),
 ]
 # As loose as still matches the native accuracy.
 SCS_SETTINGS = {"eps_abs": 1e-6, "eps_rel": 1e-6, "max_iters": 20_000}
