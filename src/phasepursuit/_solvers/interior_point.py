@@ -75,19 +75,19 @@ def _follow_path(
         system = factor(program, support, point)
         predictor = direction(program, support, point, values, system, 0.0, nothing, 0.0)
         error = _error(program, point, values, predictor, gap, cost)
+        swing = _largest_power(predictor.g)
         if error < least:
-            # This near the optimum, the whole predictor step gains several more digits.
-            _move(point, predictor, 1.0, best)
+            # Near the optimum the whole predictor step gains several digits, if g has settled.
+            _move(point, predictor, 1.0 if swing < 1 else 0.0, best)
             least = error
         elif least <= _ACCEPTABLE or not np.isfinite(error):
             break
         if error <= _ACCURATE:
             break
         reach = _reach(point, predictor, 1.0)
-        # While g still swings across its discs, a small μ would pin it to the wrong rims.
-        swing = min(3 * _largest_power(predictor.g), 0.1)
         caution = (1 - boldness) * min(20 * (1 - reach) + 1e-3, 1.0)
-        mu = max((1 - reach) ** 3, caution**2, swing) * gap / values.size
+        # While g still swings across its discs, a small μ would pin it to the wrong rims.
+        mu = max((1 - reach) ** 3, caution**2, min(3 * swing, 0.1)) * gap / values.size
         trust = min(np.sqrt(reach), 10 * reach**2)  # a predictor that is cut short says little
         step = direction(program, support, point, values, system, mu, predictor, trust)
         _move(point, step, _reach(point, step, 1 - caution), point)
@@ -133,10 +133,14 @@ def _error(
     program: Program, point: Point, values: NDArray, predictor: Point, gap: float, cost: float
 ) -> float:
     """The gap bounds the excess cost, once the point is feasible and Newton has no move left."""
-    error = gap / (abs(cost) + 1e-3 * program.ridge + 1e-9)
-    for k in range(values.size):
+    error = 100 * _largest_power(predictor.u)
+    for k in range(3 * point.u.size):
         error = max(error, abs(values[k] + point.room[k]))
-    error = max(error, 100 * _largest_power(predictor.u))
+    # After an exact fit g is not unique and keeps drifting, so ask only that it stay in its discs.
+    for k in range(3 * point.u.size, values.size):
+        error = max(error, 1e-2 * values[k])
+        gap += point.dual[k] * abs(values[k] + point.room[k])
+    error = max(error, gap / (abs(cost) + 1e-3 * program.ridge + 1e-9))
     if point.g.size:
         synthesis = adjoint(program.atoms, _coefficients(point))
         for k in range(synthesis.size):
