@@ -82,6 +82,16 @@ def test_orthogonal_atoms_without_noise_never_jam_the_interior_point_method(case
         assert result.converged
 
 
+def test_an_exact_fit_converges_although_its_multipliers_are_not_unique(case, method):
+    for seed in range(25):
+        x = np.zeros(16, dtype=complex)
+        x[:3] = 2 + model.random_signal(3, seed)
+        problem = case(16, 16, None, seed=seed, x=x)
+        result = problem.solve(method, dictionary=np.eye(16), x0=x + 0.05 * problem.start)
+        assert result.converged
+        assert model.squared_error(result.x, x) < 1e-7
+
+
 def test_a_start_may_be_given_as_coefficients(case, method):
     problem, dictionary = case(), DICTIONARIES["coherent"]
     start = model.random_signal(dictionary.shape[1])

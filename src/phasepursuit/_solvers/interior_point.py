@@ -60,7 +60,7 @@ def _follow_path(
     warm: bool,
     boldness: float,
 ) -> tuple[NDArray, NDArray, float, float, NDArray]:
-    """x, c, the cost, their error, and the final iterate.
+    """x, c, the cost, their error (infinite if unacceptable), and the final iterate.
 
     A step goes the fraction `boldness` of the way to the boundary, and further once the predictor
     is all but exact.
@@ -69,25 +69,27 @@ def _follow_path(
     share = _warmth(support, last_support) if warm else 0.0
     for k in range(last_point.size):
         point.whole[k] += share * (last_point[k] - point.whole[k])
-    values, least = np.empty(point.room.size), np.inf
+    values, spare, least = np.empty(point.room.size), np.empty(point.room.size), np.inf
     for _ in range(int(60 / boldness**2)):
         cost, gap = evaluate(program, support, point, values), dot(point.room, point.dual)
         system = factor(program, support, point)
         predictor = direction(program, support, point, values, system, 0.0, nothing, 0.0)
         error = _error(program, point, values, predictor, gap, cost)
-        swing = _largest_power(predictor.g)
-        if error < least:
-            # Near the optimum the whole predictor step gains several digits, if g has settled.
-            _move(point, predictor, 1.0 if swing < 1 else 0.0, best)
+        if error < least and error <= _ACCEPTABLE:
+            # The whole predictor step gains several digits, unless rounding has spoilt it.
             least = error
-        elif least <= _ACCEPTABLE or not np.isfinite(error):
+            _move(point, predictor, 1.0, best)
+            if abs(evaluate(program, support, best, spare) - cost) > 1e-6 * abs(cost) + 2 * gap:
+                _move(point, predictor, 0.0, best)
+        elif least < np.inf or not np.isfinite(error):  # rounding has taken over
             break
         if error <= _ACCURATE:
             break
         reach = _reach(point, predictor, 1.0)
         caution = (1 - boldness) * min(20 * (1 - reach) + 1e-3, 1.0)
         # While g still swings across its discs, a small μ would pin it to the wrong rims.
-        mu = max((1 - reach) ** 3, caution**2, min(3 * swing, 0.1)) * gap / values.size
+        swing = min(3 * _largest_power(predictor.g), 0.1)
+        mu = max((1 - reach) ** 3, caution**2, swing) * gap / values.size
         trust = min(np.sqrt(reach), 10 * reach**2)  # a predictor that is cut short says little
         step = direction(program, support, point, values, system, mu, predictor, trust)
         _move(point, step, _reach(point, step, 1 - caution), point)
@@ -144,7 +146,7 @@ def _error(
     if point.g.size:
         synthesis = adjoint(program.atoms, _coefficients(point))
         for k in range(synthesis.size):
-            error = max(error, 100 * (synthesis[k] - point.v[k]) ** 2)
+            error = max(error, 0.3 * abs(synthesis[k] - point.v[k]))
     return error if np.isfinite(predictor.v[0]) else np.nan
 
 
