@@ -166,6 +166,7 @@ def row(size: str, seconds: list[float], compiling: list[float], accuracy: str) 
         "baseline_seconds": f"{seconds[0]:.4g}",
         "native_seconds": f"{seconds[1]:.4g}",
         "ratio": f"{seconds[0] / seconds[1]:.3g}",
+        "ratio_with_error_bars": f"{seconds[0] / seconds[1]:.3g}",
         "target": TARGET,
         "baseline_compile_seconds": f"{compiling[0]:.2f}",
         "native_compile_seconds": f"{compiling[1]:.2f}",

@@ -3,8 +3,9 @@
     python benchmarks/convex.py OUT.csv
 
 Both sides solve the same trials from the same start, and times are mean processor seconds a solve
-on one thread. The native time is the whole of `pp.solve`, error bars included. The baseline is
-charged only for its calls to the compiled program, with the quicker of Clarabel and SCS.
+on one thread. The baseline is charged only for its calls to the compiled program, with the
+quicker of Clarabel and SCS. It gives an estimate and no error bars, so the native side is timed
+twice: up to the estimate, argument checks included, and through all of `pp.solve`.
 Compile times stand apart: CVXPY's for one program, Numba's in a new process with an empty cache.
 """
 
@@ -14,8 +15,10 @@ import os
 import subprocess
 import sys
 import tempfile
+import timeit
 import warnings
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from statistics import fmean, median
 from time import process_time
@@ -27,6 +30,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import phasepursuit as pp
+from phasepursuit._solvers import dispatch
 
 ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL", "RAYON")}
 SEED = 2016
@@ -119,14 +123,19 @@ class Baseline:
         self.estimates.append(result.x)
 
 
-def native(method: str, trial: Trial) -> tuple[float, NDArray]:
-    """The median time of several calls, and the estimate."""
-    seconds = []
-    for _ in range(11):
-        began = process_time()
-        result = pp.solve(trial.A, trial.y, method, **trial.options)
-        seconds.append(process_time() - began)
-    return median(seconds), result.x
+class Native(NamedTuple):
+    seconds: float
+    seconds_with_error_bars: float
+    x: NDArray
+
+
+def native(method: str, trial: Trial) -> Native:
+    estimate = partial(dispatch.run, trial.A, trial.y, method, "native", False, 0, trial.options)
+    solve = partial(pp.solve, trial.A, trial.y, method, **trial.options)
+    times = (
+        timeit.repeat(call, timer=process_time, number=1, repeat=11) for call in (estimate, solve)
+    )
+    return Native(*map(median, times), solve().x)
 
 
 def native_compile_seconds(index: int) -> float:
@@ -158,17 +167,19 @@ def compare(comparison: Comparison, compile_seconds: float) -> dict[str, Any]:
 
     differences = [
         np.sqrt(pp.model.squared_error(theirs, ours)) / np.linalg.norm(ours)
-        for theirs, (_, ours) in zip(best.estimates, best_natives, strict=True)
+        for theirs, (*_, ours) in zip(best.estimates, best_natives, strict=True)
     ]
     baseline_seconds = best.seconds / len(trials)
-    native_seconds = fmean(seconds for seconds, _ in best_natives)
+    native_seconds = fmean(it.seconds for it in best_natives)
+    whole_seconds = fmean(it.seconds_with_error_bars for it in best_natives)
     return {
         "method": comparison.method,
-        "size": f"N={comparison.length} M={comparison.measurements}",
+        "size": f"N={comparison.length}, M={comparison.measurements}",
         "baseline": f"CVXPY with {best.solver.replace('CLARABEL', 'Clarabel')}",
         "baseline_seconds": f"{baseline_seconds:.4g}",
         "native_seconds": f"{native_seconds:.4g}",
         "ratio": f"{baseline_seconds / native_seconds:.1f}",
+        "ratio_with_error_bars": f"{baseline_seconds / whole_seconds:.1f}",
         "target": comparison.target,
         "baseline_compile_seconds": f"{best.compile_seconds / len(trials):.3g}",
         "native_compile_seconds": f"{compile_seconds:.3g}",

@@ -25,12 +25,12 @@ def draw_ratios(rows: pd.DataFrame) -> Figure:
 
 
 def ratio_table(rows: pd.DataFrame) -> str:
-    cells = [["Method", "Size", "Against", "Its time", "Ours", "Ratio", "Target"]]
-    cells[0] += ["Compiling: it, ours", "Accuracy"]
+    cells = [["Method", "Size", "Against", "Its time", "Ours", "Ratio", "With error bars"]]
+    cells[0] += ["Target", "Compiling: it, ours", "Accuracy"]
     for it in rows.itertuples():
         times = [f"{1000 * each:,.4g} ms" for each in (it.baseline_seconds, it.native_seconds)]
         compiling = f"{it.baseline_compile_seconds:.2f} s, {it.native_compile_seconds:.1f} s"
-        ratios = [_times(it.ratio), f"{it.target:g}×"]
+        ratios = [_times(it.ratio), _times(it.ratio_with_error_bars), f"{it.target:g}×"]
         cells.append(
             [_name(it.method), it.size, it.baseline, *times, *ratios, compiling, it.accuracy]
         )

@@ -115,7 +115,7 @@ def _pursue_by_newton(
             for k in range(v.size):
                 v[k] += length * dv[k]
             u, moved, cost = moved, u, lower
-            stale = steps == 1 or length < 1 or decrement > 5e-2 * last
+            stale = steps == 1 or length < 1 or decrement > 0.2 * last
             if stale or last < np.inf:
                 rate = 1.0 if stale else max(decrement / last, 1e-3)
             last = decrement
