@@ -18,6 +18,9 @@ class Project:
             shutil.copytree(root / name, folder / name, ignore=ignored)
         for name in ("Snakefile", "environment.yml"):
             shutil.copy(root / name, folder)
+        # As in a real checkout, the interpreter too lies on the path with spaces.
+        (folder / ".venv").symlink_to(sys.prefix)
+        self.python = folder / ".venv" / os.path.relpath(sys.executable, sys.prefix)
         (folder / "config/paper").mkdir()
         for name, text in studies.items():
             (folder / f"config/paper/{name}.yaml").write_text(text)
@@ -26,7 +29,7 @@ class Project:
         environment = os.environ | {"PYTHONPATH": str(self.source)}
         environment.pop("PYTHONDONTWRITEBYTECODE", None)
         done = subprocess.run(
-            [sys.executable, "-m", "snakemake", *arguments],
+            [self.python, "-m", "snakemake", *arguments],
             cwd=self.folder,
             env=environment,
             stdout=subprocess.PIPE,

@@ -10,6 +10,7 @@ from phasepursuit._studies.config.reading import ConfigError
 ROOT = Path(workflow.basedir)
 ENVIRONMENT = str(ROOT / "environment.yml")
 
+workspace.allow_spaces()
 try:
     PLAN = plan.Plan(config, ROOT / "config")
 except ConfigError as mistake:

@@ -1,5 +1,8 @@
-"""Guard the working folder against two builds at once, and against results of unknown age."""
+"""Make the working folder safe: from odd paths, results of unknown age, and a second build."""
 
+import os
+import shlex
+import sys
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -7,6 +10,14 @@ from filelock import FileLock, Timeout
 from phasepursuit._studies.config.reading import ConfigError
 
 _STATE = Path(".snakemake")
+
+
+def allow_spaces() -> None:
+    """Snakemake puts the interpreter's path into shell commands unquoted; have it found by name."""
+    python = Path(sys.executable)
+    if shlex.quote(python.as_posix()) != python.as_posix():
+        os.environ["PATH"] = os.pathsep.join([str(python.parent), os.environ.get("PATH", "")])
+        sys.executable = python.name
 
 
 def memory_marker() -> str:
