@@ -21,3 +21,9 @@ outputs:
     kind: curves
     caption: MSE of the two frequencies, in radians², against SNR (N = 8, M = 40), outages included.
     show: frequency
+
+  frequency-median:
+    kind: curves
+    caption: The same trials by their median, which a few outages do not sway.
+    show: frequency
+    average: median

@@ -17,5 +17,5 @@ outputs:
   fig8:
     kind: spectra
     caption: >-
-      Pseudo-spectra of the first trial (N = 8, M = 16, 30 dB, 51 atoms), and how often the two
-      tallest peaks lie within 0.02π of the two tones.
+      Pseudo-spectra of the first trial (N = 8, M = 16, 30 dB, 51 atoms, spectral start), and how
+      often the two tallest peaks lie within 0.02π of the two tones.

@@ -42,6 +42,15 @@ def test_one_failure_spares_the_other_trials(plan_study, build):
     assert list(arrays["status"]) == ["converged", "failed", "converged", "converged"]
 
 
+@pytest.mark.parametrize(("extra", "found"), [("frequencies=[0.5 * np.pi]", 75), ("", np.nan)])
+def test_a_failure_misses_the_tones_only_if_the_method_seeks_them(plan_study, build, extra, found):
+    result = f"__import__('types').SimpleNamespace(x=A[0], {extra})"
+    write(f"calls.append(1); 1 / (len(calls) - 2); return {result}", "A, y, calls=[]")
+    outputs = {"found": {"kind": "table", "show": "found"}}
+    plan = plan_study(methods=METHOD, frequencies=[0.5], outputs=outputs)
+    np.testing.assert_equal(pd.read_csv(build(plan, "figures/extra/found.csv"))["value"][0], found)
+
+
 def test_a_function_gets_its_options_start_and_swept_value(plan_study, build):
     write("return [x0[0], noise, rate, seed]", "A, y, x0, noise, rate, seed")
     method = METHOD["m"] | {"init": "random", "options": {"noise": "$sigma", "rate": "$rate"}}

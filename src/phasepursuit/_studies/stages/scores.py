@@ -33,7 +33,11 @@ def score(settings: dict[str, Any]) -> pd.DataFrame:
             else:
                 columns = _score_batch(read_trials(trials), arrays, settings)
             batches.append(pd.DataFrame(series["columns"] | columns))
-        frames.append(pd.concat(batches).sort_values(["point", "trial"]))
+        frame = pd.concat(batches).sort_values(["point", "trial"])
+        # A failure is a miss of the tones only for a method that gives frequencies at all.
+        if "status" in frame and frame["frequency"][~frame["status"].isin(FAILURES)].isna().all():
+            frame[["frequency", "found"]] = np.nan
+        frames.append(frame)
     scores = pd.concat(frames, ignore_index=True)
     for key, values in settings["sweep"].items():
         scores[key] = np.array(values, dtype=float)[scores["point"]]
