@@ -4,5 +4,5 @@ study: null # a study file of your own, or a list of them, to build in place of 
 trials: null # replaces each study's own number; fewer are marked as a quick look
 batch_size: null # replaces each study's own number of trials a job; it changes no result
 seed: 0 # another value draws other trials for every study
-backend: native # or cvxpy: the paper's programs as printed, which takes a day
+backend: native # or cvxpy: the paper's programs as printed, which takes hours
 solver: null # with backend cvxpy: CLARABEL, SCS or MOSEK

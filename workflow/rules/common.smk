@@ -31,7 +31,7 @@ def reference_files(wildcards):
         sys.exit("Error: the reference holds the studies as written; leave out --config.")
     files = PLAN.targets("paper") + PLAN.targets("extra")
     if AUDIT in PLAN.jobs:
-        files += [AUDIT, "figures/audit.md"]
+        files += [AUDIT, "figures/audit.md", "figures/image.png"]
     return with_suffix(files, ".csv", ".md", ".png")
 
 
