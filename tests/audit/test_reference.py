@@ -11,7 +11,7 @@ HISTOGRAM = "design,method,from_db,count\n"
 @pytest.mark.parametrize(
     ("header", "was", "now", "words"),
     [
-        (CURVE, "gaussian,gs,1,0,2", "gaussian,gs,1.001,0,2", None),
+        (CURVE, "gaussian,gs,1,0,2", "gaussian,gs,1.0005,0,2", None),
         (CURVE, "gaussian,gs,1,0,2", "gaussian,gs,1.01,0,2", "value moved from 1 to 1.01"),
         (CURVE, "gaussian,gs,1,0,2", "gaussian,gs,,0,2", "value moved from 1 to nan"),
         (CURVE, "gaussian,crb,1,0,2", "gaussian,crb,1.001,0,2", "value moved"),

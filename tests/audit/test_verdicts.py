@@ -4,7 +4,7 @@ import pytest
 
 from phasepursuit._audit import cells
 from phasepursuit._audit.evidence import Evidence
-from phasepursuit._audit.verdicts import claim, counted, resampled
+from phasepursuit._audit.verdicts import claim, counted, least, most, resampled
 
 
 def evidence(trials, **errors):
@@ -33,6 +33,15 @@ def test_a_claim_is_judged_by_its_interval(trials, ratio, verdict):
     study = evidence(trials, worse=ratio, better=1)
     lead = resampled(study.error("worse") - study.error("better"), trials)
     assert claim("", "", "", lead, above=0).verdict(comparisons=100) == verdict
+
+
+@pytest.mark.parametrize("extreme", [least, most])
+def test_the_interval_of_an_extreme_holds_when_all_parts_tie(extreme):
+    rng = np.random.default_rng(0)
+    weights = np.vstack([np.ones(100), rng.multinomial(100, [0.01] * 100, 1000)]) / 100
+    means = ((weights @ rng.standard_normal((100, 20))).T for _ in range(100))
+    found = [resampled(extreme(parts), 100).interval(0.95) for parts in means]
+    assert np.mean([low <= 0 <= high for _, low, high in found]) >= 0.9
 
 
 def test_more_comparisons_need_stronger_evidence():

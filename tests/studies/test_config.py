@@ -35,7 +35,13 @@ GRID = {"low": -0.5, "high": 0.5, "count": 11}
         ({"sweep": {"snr_db": [1]}}, "sweep.snr_db: this key is also given"),
         ({"sweep": {"bits": [2, 2]}}, "sweep.bits: a value is repeated"),
         ({"sweep": {"bits": [0]}}, "sweep: bits: Input should be greater"),
-        ({"sweep": {"bits": [1], "sigma": [1]}}, "sweep: Dictionary should have at most 1"),
+        ({"sweep": {"bits": [1], "sigma": [1]}}, "sweep: only one setting"),
+        ({"sweep": {"amplitudes": [1, 3]}}, "sweep.amplitudes: the tones cannot be swept"),
+        ({"snr_db": [10, 20]}, "Several values go under `sweep`"),
+        ({"signal": "random", "frequencies": [0.1]}, "frequencies: signal 'random' has none"),
+        ({"amplitudes": [2]}, "amplitudes: they need `frequencies`"),
+        ({"methods": {"gs": {"label": "a"}, "wf": {"label": "a"}}}, "label: another method"),
+        ({"outputs": {"a": {"kind": "histogram", "outages": "remove"}}}, "outages: kind"),
         ({"sweep": {"design": ["gaussian"]}}, "sweep.design: swept values must be numbers"),
         ({"cases": {"desing": ["gaussian"]}}, "cases: desing: unknown key"),
         ({"methods": ["gs"]}, "methods: must hold lines"),
@@ -116,12 +122,18 @@ def test_yaml_is_read_as_people_mean_it(tmp_path, encoding):
 
 @pytest.mark.parametrize(
     ("source", "words"),
-    [("def solve(:\n", "mine.py, line 1"), ("def solv(A, y): ...\n", "Did you mean 'solv'")],
+    [
+        ("def solve(:", "mine.py, line 1"),
+        ("def solv(A, y): ...", "Did you mean 'solv'"),
+        ("def solve(y): ...", "must take A and y"),
+        ("def solve(A, y, steps=1): ...", "no parameter 'step'. Did you mean 'steps'"),
+        ("def solve(A, y, step, *, x0): ...", "needs 'x0'; give it through the key `init`"),
+    ],
 )
 def test_a_broken_function_is_refused_without_being_run(plan_study, source, words):
     Path("mine.py").write_text(source)
     with pytest.raises(ConfigError, match=words):
-        plan_study(methods={"m": {"function": "mine.py:solve"}})
+        plan_study(methods={"m": {"function": "mine.py:solve", "options": {"step": 1}}})
 
 
 def test_a_design_file_must_agree_with_the_sizes(plan_study):
@@ -138,6 +150,27 @@ def test_a_study_that_extends_the_papers_has_its_trials(root, tmp_path):
         jobs[f"results/{it}/gaussian/trials/0000-0249.npz"] for it in ("mine", "tables")
     )
     assert ours[1]["settings"] == theirs[1]["settings"]
+
+
+def test_an_heir_keeps_the_trials_and_the_options_that_it_does_not_change(plan_study):
+    options = {"gs": {"max_iter": 5, "tol": 0.1}, "wf": {"step": "published"}}
+    parent = plan_study(options=options).studies["mine"]
+    Path("My_heir.yaml").write_text("extends: mine.yaml\noptions: {gs: {max_iter: 7}}")
+    heir = Plan({"study": "My_heir.yaml"}, Path("config")).studies["My_heir"]
+    assert heir.seed == parent.seed
+    assert heir.file.options == options | {"gs": {"max_iter": 7, "tol": 0.1}}
+
+
+def test_tones_replace_an_inherited_random_signal(root, tmp_path):
+    (tmp_path / "mine.yaml").write_text("extends: tolerance\nfrequencies: [0.1]\n")
+    study = Plan({"study": str(tmp_path / "mine.yaml")}, root / "config").studies["mine"]
+    assert study.series[0].case.points[0]["signal"] == "tones"
+
+
+def test_an_ambiguous_design_file_is_pointed_out(plan_study, caplog):
+    np.save("A.npy", np.random.default_rng(0).standard_normal((24, 4)))
+    plan_study(design="A.npy")
+    assert "A.npy: The design is ambiguous" in caplog.text
 
 
 def test_a_study_overrides_what_it_inherits_in_any_form(root, tmp_path):

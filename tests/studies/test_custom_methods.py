@@ -36,6 +36,13 @@ def test_a_failing_trial_is_an_outage_with_its_reason(plan_study, build, body, r
     assert scores["message"].str.contains(reason.replace("(nan+0j)", ".nan")).all()
 
 
+def test_failures_show_on_the_console_and_beside_the_mean(plan_study, build, capsys):
+    write("raise RuntimeError('no luck')")
+    table = build(plan_study(methods=METHOD), "figures/extra/mine-table.tex")
+    assert "'m' failed in 4 of 4 trials, first with: RuntimeError" in capsys.readouterr().err
+    assert "[4 of 4 failed]" in table.with_suffix(".html").read_text()
+
+
 def test_one_failure_spares_the_other_trials(plan_study, build):
     write("calls.append(1); return np.ones(4) * (1 // (len(calls) - 2))", "A, y, calls=[]")
     arrays, _ = read_arrays(build(plan_study(methods=METHOD), ESTIMATES))
@@ -69,11 +76,14 @@ def test_a_careless_function_does_not_depend_on_its_batch(plan_study, build):
     np.testing.assert_array_equal(read_arrays(whole)[0]["x"][2:], read_arrays(half)[0]["x"])
 
 
-def test_editing_a_module_beside_the_function_changes_its_recipe(plan_study):
-    write("from helper import answer; return answer")
+@pytest.mark.parametrize("edited", ["helper.py", "tools/__init__.py", "tools/steps.py"])
+def test_editing_a_module_beside_the_function_changes_its_recipe(plan_study, edited):
+    write("from helper import answer; import tools.steps")
+    Path("tools").mkdir()
+    Path("tools/steps.py").touch()
     recipes = []
     for answer in (1, 1, 2):
-        Path("helper.py").write_text(f"answer = {answer}\n")
+        Path(edited).write_text(f"answer = {answer}\n")
         recipes.append(plan_study(methods=METHOD).jobs[ESTIMATES])
     assert recipes[0] == recipes[1] != recipes[2]
 

@@ -1,4 +1,5 @@
 import ast
+import contextlib
 import json
 import shutil
 from pathlib import Path
@@ -6,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from phasepursuit import model
 from phasepursuit._cli.main import main
 from phasepursuit._studies import artifacts
 from phasepursuit._studies.plan import Plan
@@ -115,6 +117,22 @@ def test_a_failed_write_leaves_the_old_file_and_no_other():
     with pytest.raises(OSError, match="disk full"):
         write_half()
     assert {it: it.read_bytes() for it in Path("figures").rglob("*") if it.is_file()} == before
+
+
+def test_a_flipped_bit_is_harmless_or_reported():
+    whole, expected = Path(TRIALS).read_bytes(), artifacts.read_record(TRIALS)
+    for place in [*range(200), *range(len(whole) - 200, len(whole))]:  # headers and directory
+        Path(TRIALS).write_bytes(whole[:place] + bytes([whole[place] ^ 1]) + whole[place + 1 :])
+        with contextlib.suppress(ValueError):
+            assert artifacts.read_record(TRIALS) == expected
+
+
+def test_inspect_notices_an_edited_design_file(plan_study, build, capsys):
+    np.save("A.npy", model.gaussian_design(24, 4))
+    trials = build(plan_study(design="A.npy"), "results/mine/all/trials/0000-0003.npz")
+    np.save("A.npy", model.gaussian_design(24, 4, seed=1))
+    main(["inspect", str(trials)])
+    assert "would build it again: A.npy" in capsys.readouterr().out
 
 
 def test_a_newer_format_is_refused():

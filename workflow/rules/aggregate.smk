@@ -1,7 +1,7 @@
 rule score:
     """Judge each estimate that a figure or table needs against the truth."""
     input:
-        PLAN.inputs(plan.SCORES),
+        inputs_of(plan.SCORES),
     output:
         plan.SCORES,
     log:
@@ -12,7 +12,7 @@ rule score:
         mem_mb=1000,
         runtime=10,
     params:
-        recipe=PLAN.recipe(plan.SCORES),
+        recipe=recipe_of(plan.SCORES),
     script:
         "../scripts/score.py"
 
@@ -20,7 +20,7 @@ rule score:
 rule aggregate:
     """Reduce scores to the numbers of one figure or table, with 95% intervals."""
     input:
-        PLAN.inputs(plan.SUMMARY),
+        inputs_of(plan.SUMMARY),
     output:
         plan.SUMMARY,
     log:
@@ -33,6 +33,6 @@ rule aggregate:
         mem_mb=1000,
         runtime=10,
     params:
-        recipe=PLAN.recipe(plan.SUMMARY),
+        recipe=recipe_of(plan.SUMMARY),
     script:
         "../scripts/aggregate.py"

@@ -1,7 +1,7 @@
 rule audit:
     """Judge each table cell and each empirical claim of the paper."""
     input:
-        PLAN.inputs(AUDIT),
+        inputs_of(AUDIT),
     output:
         csv=AUDIT,
         md="figures/audit.md",
@@ -24,7 +24,7 @@ rule audit:
         mem_mb=1000,
         runtime=10,
     params:
-        recipe=PLAN.recipe(AUDIT),
+        recipe=recipe_of(AUDIT),
     script:
         "../scripts/audit.py"
 

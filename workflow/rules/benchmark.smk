@@ -22,7 +22,7 @@ for figure, names in BENCHMARKS.items():
 rule measure:
     """Run one benchmark. It takes every core so that no other job disturbs it, and uses one."""
     input:
-        workspace.memory_marker(),
+        inputs_of(MEASURED),
     output:
         MEASURED,
     log:
@@ -34,7 +34,7 @@ rule measure:
         mem_mb=4000,
         runtime=60,
     params:
-        recipe=PLAN.recipe(MEASURED),
+        recipe=recipe_of(MEASURED),
     script:
         "../scripts/measure.py"
 
@@ -42,7 +42,7 @@ rule measure:
 rule speed:
     """Our time against CVXPY's and solvephase's, as ratios."""
     input:
-        PLAN.inputs("figures/speed.pdf"),
+        inputs_of("figures/speed.pdf"),
     output:
         multiext("figures/speed", ".csv", ".md", ".pdf", ".png"),
     log:
@@ -53,7 +53,7 @@ rule speed:
         mem_mb=1000,
         runtime=10,
     params:
-        recipe=PLAN.recipe("figures/speed.pdf"),
+        recipe=recipe_of("figures/speed.pdf"),
     script:
         "../scripts/speed.py"
 
@@ -61,7 +61,7 @@ rule speed:
 rule scaling:
     """Time and memory against the size of the image."""
     input:
-        PLAN.inputs("figures/scaling.pdf"),
+        inputs_of("figures/scaling.pdf"),
     output:
         multiext("figures/scaling", ".csv", ".pdf", ".png"),
     log:
@@ -72,6 +72,6 @@ rule scaling:
         mem_mb=1000,
         runtime=10,
     params:
-        recipe=PLAN.recipe("figures/scaling.pdf"),
+        recipe=recipe_of("figures/scaling.pdf"),
     script:
         "../scripts/scaling.py"

@@ -1,7 +1,7 @@
 rule bound:
     """Compute the Cramér-Rao bounds of a batch of trials."""
     input:
-        PLAN.inputs(plan.BOUNDS),
+        inputs_of(plan.BOUNDS),
     output:
         plan.BOUNDS,
     log:
@@ -12,6 +12,6 @@ rule bound:
         mem_mb=1000,
         runtime=10,
     params:
-        recipe=PLAN.recipe(plan.BOUNDS),
+        recipe=recipe_of(plan.BOUNDS),
     script:
         "../scripts/bound.py"

@@ -18,6 +18,21 @@ except ConfigError as mistake:
 add_audit(PLAN)
 
 
+def inputs_of(pattern):
+    def inputs(wildcards):
+        path = pattern.format(**wildcards)
+        # Snakemake remembers only what it built here itself, and trusts any other file that exists.
+        if PLAN.is_stale(path):
+            workflow.dag.forcefiles.add(path)
+        return PLAN.job(path)[0]
+
+    return inputs
+
+
+def recipe_of(pattern):
+    return lambda wildcards: PLAN.job(pattern.format(**wildcards))[1]
+
+
 def one_of(names):
     return "|".join(map(re.escape, names)) or "(?!)"
 

@@ -1,7 +1,7 @@
 rule generate:
     """Draw a batch of trials: designs, signals and measurements."""
     input:
-        workspace.memory_marker(),
+        inputs_of(plan.TRIALS),
     output:
         plan.TRIALS,
     log:
@@ -12,6 +12,6 @@ rule generate:
         mem_mb=1000,
         runtime=10,
     params:
-        recipe=PLAN.recipe(plan.TRIALS),
+        recipe=recipe_of(plan.TRIALS),
     script:
         "../scripts/generate.py"

@@ -20,7 +20,7 @@ PLAN.add(
 rule image:
     """Recover a complex image from its coded diffraction patterns, without a matrix."""
     input:
-        workspace.memory_marker(),
+        inputs_of(IMAGE),
     output:
         IMAGE,
     log:
@@ -31,7 +31,7 @@ rule image:
         mem_mb=1000,
         runtime=10,
     params:
-        recipe=PLAN.recipe(IMAGE),
+        recipe=recipe_of(IMAGE),
     script:
         "../scripts/image.py"
 
@@ -39,7 +39,7 @@ rule image:
 rule image_figure:
     """Draw the image demonstration."""
     input:
-        IMAGE,
+        inputs_of("figures/image.pdf"),
     output:
         multiext("figures/image", ".csv", ".pdf", ".png"),
     log:
@@ -50,6 +50,6 @@ rule image_figure:
         mem_mb=1000,
         runtime=10,
     params:
-        recipe=PLAN.recipe("figures/image.pdf"),
+        recipe=recipe_of("figures/image.pdf"),
     script:
         "../scripts/image_figure.py"

@@ -21,8 +21,7 @@ rule notebooks:
 rule notebook:
     """Execute a notebook, and keep it as a page."""
     input:
-        workspace.memory_marker(),
-        PLAN.inputs(NOTEBOOK),
+        inputs_of(NOTEBOOK),
     output:
         report(NOTEBOOK, category="Notebooks", labels={"Notebook": "{name}"}),
     log:
@@ -33,6 +32,6 @@ rule notebook:
         mem_mb=1000,
         runtime=10,
     params:
-        recipe=PLAN.recipe(NOTEBOOK),
+        recipe=recipe_of(NOTEBOOK),
     script:
         "../scripts/execute.py"

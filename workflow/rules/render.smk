@@ -1,7 +1,7 @@
 rule figure:
     """Draw a summary."""
     input:
-        PLAN.inputs(plan.FIGURE),
+        inputs_of(plan.FIGURE),
     output:
         plan.FIGURE,
         report(
@@ -20,7 +20,7 @@ rule figure:
         mem_mb=1000,
         runtime=10,
     params:
-        recipe=PLAN.recipe(plan.FIGURE),
+        recipe=recipe_of(plan.FIGURE),
     script:
         "../scripts/figure.py"
 
@@ -28,7 +28,7 @@ rule figure:
 rule table:
     """Set a summary as a table, in LaTeX, Markdown and HTML."""
     input:
-        PLAN.inputs(plan.TABLE),
+        inputs_of(plan.TABLE),
     output:
         tex=plan.TABLE,
         md="figures/{name}.md",
@@ -48,6 +48,6 @@ rule table:
         mem_mb=1000,
         runtime=10,
     params:
-        recipe=PLAN.recipe(plan.TABLE),
+        recipe=recipe_of(plan.TABLE),
     script:
         "../scripts/table.py"

@@ -1,7 +1,7 @@
 rule solve:
     """Run one method, from one start, on a batch of trials."""
     input:
-        PLAN.inputs(plan.ESTIMATES),
+        inputs_of(plan.ESTIMATES),
     output:
         plan.ESTIMATES,
     log:
@@ -12,6 +12,6 @@ rule solve:
         mem_mb=1000,
         runtime=30 if PLAN.config.backend == "native" else 24 * 60,
     params:
-        recipe=PLAN.recipe(plan.ESTIMATES),
+        recipe=recipe_of(plan.ESTIMATES),
     script:
         "../scripts/solve.py"

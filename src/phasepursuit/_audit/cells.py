@@ -30,7 +30,8 @@ def findings(tables: Evidence, settings: dict[str, Any]) -> Iterator[Finding]:
                 ours, chance = compare(tables.rows(**named), cell["value"], paper_trials)
                 judge = partial(agreement, chance, tables.trials, paper_trials)
                 statement, paper = labels.describe(named, _LABELS), f"{cell['value']:g}"
-                yield Finding(source, statement, measure, paper, ours, tables.trials, judge)
+                kind = f"{source}, with another step" if method == "wf-scaled" else source
+                yield Finding(kind, statement, measure, paper, ours, tables.trials, judge)
 
 
 def _compare_errors(rows: pd.DataFrame, paper: float, paper_trials: int) -> tuple[Interval, float]:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phasepursuit._audit.evidence import Evidence
-from phasepursuit._audit.verdicts import Finding, claim, counted, resampled
+from phasepursuit._audit.verdicts import Extreme, Finding, claim, counted, least, most, resampled
 from phasepursuit._studies.stages import intervals
 
 DECIBEL, POINTS = 1, 5
@@ -37,16 +37,18 @@ def findings(studies: dict[str, Evidence], settings: dict[str, Any]) -> Findings
     yield from _harmonics(studies["harmonic-bound"], studies["spectra"])
 
 
-def _least(values: Iterable[NDArray]) -> NDArray:
-    return np.min(list(values), axis=0)
-
-
-def _most(values: Iterable[NDArray]) -> NDArray:
-    return np.max(list(values), axis=0)
+def _lead(worse: Iterable[NDArray], better: Iterable[NDArray]) -> Iterator[NDArray]:
+    """Every difference between one of each."""
+    return (high - low for high, low in product(worse, better))
 
 
 def _claim(
-    study: Evidence, source: str, statement: str, measure: str, values: NDArray, **holds: float
+    study: Evidence,
+    source: str,
+    statement: str,
+    measure: str,
+    values: NDArray | Extreme,
+    **holds: float,
 ) -> Finding:
     return claim(source, statement, measure, resampled(values, study.trials), **holds)
 
@@ -57,20 +59,20 @@ def _tolerance(study: Evidence, sigma: float) -> Findings:
     beyond = [error for epsilon, error in errors.items() if epsilon >= sigma]
     yield says(
         "The best ε is below σ.",
-        "Best MSE with ε ≥ σ, minus the best with ε < σ (dB)",
-        _least(beyond) - _least(error for epsilon, error in errors.items() if epsilon < sigma),
+        "MSE at ε = σ, minus the best with ε < σ (dB)",
+        most(beyond[0] - error for epsilon, error in errors.items() if epsilon < sigma),
         above=0,
     )
     yield says(
         "Past σ, a larger ε is worse.",
         "Smallest rise in MSE from one ε ≥ σ to the next (dB)",
-        _least(after - before for before, after in pairwise(beyond)),
+        least(after - before for before, after in pairwise(beyond)),
         above=0,
     )
     yield says(
         "ε = σ serves under Gaussian noise.",
         "MSE at ε = σ, minus the best (dB)",
-        beyond[0] - _least(errors.values()),
+        most(beyond[0] - error for error in errors.values()),
         below=DECIBEL,
     )
 
@@ -83,7 +85,7 @@ def _penalty(study: Evidence) -> Findings:
             "Section II",
             f"{name} is not very sensitive to λ, given λ ≫ 1.",
             "Spread of the MSE without outages over λ = 3 to 100 (dB)",
-            _most(errors) - _least(errors),
+            most(_lead(errors, errors)),
             below=DECIBEL,
         )
 
@@ -99,7 +101,7 @@ def _bounds(study: Evidence) -> Findings:
         yield says(
             f"The CRB falls {statement}.",
             "Smallest fall from one value to the next, over the four bounds (dB)",
-            _least(
+            least(
                 bound(metric, real=real, **{key: less}) - bound(metric, real=real, **{key: more})
                 for (metric, real), (less, more) in product(kinds, pairwise(study.values(key)))
             ),
@@ -113,13 +115,13 @@ def _errors(study: Evidence) -> Findings:
     yield says(
         "With masked Fourier designs, B-FPP, LS-FPP, WF and GS do about equally well.",
         "Spread of their MSEs from the spectral start (dB)",
-        _most(local) - _least(local),
+        most(_lead(local, local)),
         below=DECIBEL,
     )
     yield says(
         "There, those four beat PhaseLift and PhaseCut.",
         "The better relaxation's MSE, minus the worst of the four (dB)",
-        _least(error(it, design="masked-fourier") for it in RELAXED) - _most(local),
+        least(_lead([error(it, design="masked-fourier") for it in RELAXED], local)),
         above=0,
     )
     gaussian = partial(error, design="gaussian", init="spectral")
@@ -136,13 +138,13 @@ def _errors(study: Evidence) -> Findings:
     yield says(
         "LS-FPP has the lowest MSE in every row of Table I.",
         "Its smallest lead over the best other method (dB)",
-        _least(error(it, **row) - error("ls-fpp", **row) for it, row in product(RIVALS, ROWS)),
+        least(error(it, **row) - error("ls-fpp", **row) for it, row in product(RIVALS, ROWS)),
         above=0,
     )
     yield says(
         "GS has a much larger MSE than either FPP method.",
         "Its smallest excess over either, in any row (dB)",
-        _least(error("gs", **row) - error(it, **row) for it, row in product(FPP, ROWS)),
+        least(error("gs", **row) - error(it, **row) for it, row in product(FPP, ROWS)),
         above=DECIBEL,
     )
 
@@ -175,7 +177,7 @@ def _outages(study: Evidence) -> Findings:
     yield says(
         "PhaseLift and PhaseCut rarely have outages.",
         "Their highest rate (%)",
-        _most(outages(it, design=design) for it, design in product(RELAXED, DESIGNS)),
+        most(outages(it, design=design) for it, design in product(RELAXED, DESIGNS)),
         below=POINTS,
     )
     yield _claim(
@@ -183,7 +185,7 @@ def _outages(study: Evidence) -> Findings:
         "Conclusions",
         "LS-FPP has the fewest outages of all methods.",
         "Its smallest lead over another method, in any row (points)",
-        _least(outages(it, **row) - outages("ls-fpp", **row) for it, row in product(RIVALS, ROWS)),
+        least(outages(it, **row) - outages("ls-fpp", **row) for it, row in product(RIVALS, ROWS)),
         above=0,
     )
 
@@ -193,7 +195,7 @@ def _starts(study: Evidence) -> Findings:
     yield says(
         "A random start gives every local method more outages than the spectral one.",
         "Smallest rise, over methods and designs (points)",
-        _least(
+        least(
             outages(it, design=design, init="random") - outages(it, design=design, init="spectral")
             for it, design in product((*FPP, *LOCAL), DESIGNS)
         ),
@@ -202,8 +204,10 @@ def _starts(study: Evidence) -> Findings:
     yield says(
         "From a random start, the FPP methods have fewer outages than WF and GS.",
         "The better of WF and GS minus the worse FPP method, over both designs (points)",
-        _least(outages(it, init="random") for it in LOCAL)
-        - _most(outages(it, init="random") for it in FPP),
+        least(
+            outages(it, init="random") - outages(fpp, init="random")
+            for it, fpp in product(LOCAL, FPP)
+        ),
         above=0,
     )
     yield says(
@@ -219,7 +223,7 @@ def _starts(study: Evidence) -> Findings:
         yield says(
             f"Starting from PhaseLift reduces the FPP methods' {noun}.",
             f"The smaller fall from the spectral start ({unit})",
-            _least(average(it, init="spectral") - average(it, init="phaselift") for it in FPP),
+            least(average(it, init="spectral") - average(it, init="phaselift") for it in FPP),
             above=0,
         )
     for method, name in zip(FPP, ("B-FPP", "LS-FPP"), strict=True):
@@ -243,15 +247,15 @@ def _against_snr(study: Evidence, paper_trials: int) -> Findings:
         "Fig. 5",
         "Above 10 dB, LS-FPP, WF and B-FPP all beat PhaseLift, PhaseCut and GS.",
         "Smallest lead, over SNRs, amplitude and phase (dB)",
-        _least(
-            _least(masked(it, part, snr_db=snr) for it in (*RELAXED, "gs"))
-            - _most(masked(it, part, snr_db=snr) for it in (*FPP, "wf"))
+        least(
+            masked(worse, part, snr_db=snr) - masked(better, part, snr_db=snr)
+            for worse, better in product((*RELAXED, "gs"), (*FPP, "wf"))
             for part, snr in product(PARTS, above(10))
         ),
         above=0,
     )
     # Three or four outages in the paper's trials are compatible with this range of rates.
-    fewest, most = (intervals.percentage(np.arange(paper_trials) < count) for count in (3, 4))
+    three, four = (intervals.percentage(np.arange(paper_trials) < count) for count in (3, 4))
     for method in LOCAL:
         yield claim(
             "Fig. 6",
@@ -260,8 +264,8 @@ def _against_snr(study: Evidence, paper_trials: int) -> Findings:
             counted(
                 study.rows(method, design="gaussian", snr_db=above(30)[-1])["outage"].to_numpy()
             ),
-            above=fewest.low,
-            below=most.high,
+            above=three.low,
+            below=four.high,
         )
     low = study.rows("wf", design="gaussian", snr_db=[0, 5])
     yield claim(
@@ -281,7 +285,7 @@ def _against_snr(study: Evidence, paper_trials: int) -> Findings:
         "Conclusions",
         "LS-FPP comes very close to the CRB.",
         "Largest gap without outages in Figs. 5 and 6, from 20 dB up (dB)",
-        _most(np.abs(gaps)),
+        most(sign * gap for sign, gap in product((1, -1), gaps)),
         below=DECIBEL,
     )
 

@@ -2,7 +2,7 @@
 
 An average here is an array: entry 0 is its value, and the others are its values on resampled
 trials. All methods and settings of a study are resampled together, so arithmetic on such arrays
-gives the sampling error of any difference, minimum or maximum.
+gives the sampling error of any difference between them.
 """
 
 from typing import Any

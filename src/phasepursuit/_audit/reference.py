@@ -15,8 +15,8 @@ FOLDER = Path("figures/reference")
 # How far a number may move before it is a change, and not another processor's rounding.
 # docs/provenance.md has the measurements behind these.
 _TOLERANCES = {
-    **dict.fromkeys(("value", "low", "high"), 0.005),
-    **dict.fromkeys(("outage_percent", "found_percent", "found_low", "found_high"), 0.005),
+    **dict.fromkeys(("value", "low", "high"), 0.001),
+    **dict.fromkeys(("outage_percent", "found_percent", "found_low", "found_high"), 0.001),
     **dict.fromkeys(("count", "outages", "failures", "trials", "paper"), 0),
     "magnitude": 1e-3,
 }
@@ -71,6 +71,8 @@ def _allowances(columns: dict[str, str], was: Row, now: Row) -> Row:
         if "value" in was:
             allowed["value"] = sum(row["high"] - row["low"] for row in (was, now)) / 2
             del allowed["low"], allowed["high"]
+        if was.get("outages") or now.get("outages"):  # one outage can make such a mean
+            del allowed["value"]
     return allowed
 
 

@@ -39,11 +39,11 @@ def render(table: pd.DataFrame, recipe: dict[str, Any]) -> dict[str, str]:
         rows.append(
             [it.source, it.statement, it.measure, it.paper.replace("-", "−"), ours, it.verdict]
         )
-    verdicts = REPRODUCED, NOT_REPRODUCED, UNDECIDED
-    tally = ", ".join(f"{(table['verdict'] == it).sum()} {it}" for it in verdicts)
+    cell, varied = table["source"].str.startswith("Table"), table["source"].str.contains("step")
     caption = (
-        f"The paper's claims and table cells: {tally} at this trial count. "
-        f"Verdicts allow for all {len(table)} comparisons."
+        f"The paper's claims: {_tally(table[~cell])}. "
+        f"Its table cells: {_tally(table[cell & ~varied])}. "
+        f"Verdicts allow for all {len(table)} comparisons, those with another step included."
     )
     if note := recipe["settings"]["note"]:
         caption = f"{note}. {caption}"
@@ -53,3 +53,8 @@ def render(table: pd.DataFrame, recipe: dict[str, Any]) -> dict[str, str]:
         "html": markup.html_table(caption, rows),
         "versions": markup.html_table("The software that computed these results.", versions),
     }
+
+
+def _tally(rows: pd.DataFrame) -> str:
+    verdicts = REPRODUCED, NOT_REPRODUCED, UNDECIDED
+    return ", ".join(f"{(rows['verdict'] == it).sum()} {it}" for it in verdicts)

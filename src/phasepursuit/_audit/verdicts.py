@@ -1,8 +1,9 @@
 """The rules that turn a measurement into a verdict."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,16 +40,36 @@ class Measured:
     interval: Callable[[float], Interval]  # at a confidence level
 
 
-def resampled(values: NDArray, trials: int) -> Measured:
-    """From an `Evidence` array. Its 95% interval is stretched to levels that it cannot resolve."""
-    value = values[0]
-    low, high = np.quantile(values[1:], [RISK / 2, 1 - RISK / 2])
-    # A maximum of several averages is biased upwards, so its value may lie beyond those.
-    below, above = max(value - low, 0), max(high - value, 0)
+class Extreme(NamedTuple):
+    """The least, or the greatest, of several `Evidence` arrays."""
+
+    parts: NDArray
+    greatest: bool
+
+
+def least(parts: Iterable[NDArray]) -> Extreme:
+    return Extreme(np.array(list(parts)), greatest=False)
+
+
+def most(parts: Iterable[NDArray]) -> Extreme:
+    return Extreme(np.array(list(parts)), greatest=True)
+
+
+def resampled(measure: NDArray | Extreme, trials: int) -> Measured:
+    """Each part's 95% interval is stretched to levels that the resamples cannot resolve.
+
+    Resampling a minimum itself fails near ties. So the ends are the minima of the parts' ends, and
+    on the side where one unlucky part of many would decide, the parts share the risk.
+    """
+    parts, greatest = measure if isinstance(measure, Extreme) else least([measure])
+    values = parts[:, 0]
+    lows, highs = np.quantile(parts[:, 1:], [RISK / 2, 1 - RISK / 2], axis=1)
+    pick, shares = (np.max, [len(parts), 1]) if greatest else (np.min, [1, len(parts)])
 
     def interval(level: float) -> Interval:
-        stretch = stats.norm.isf((1 - level) / 2) / stats.norm.isf(RISK / 2)
-        return Interval(value, value - stretch * below, value + stretch * above)
+        down, up = stats.norm.isf((1 - level) / 2 / np.array(shares)) / stats.norm.isf(RISK / 2)
+        ends = values - down * (values - lows), values + up * (highs - values)
+        return Interval(pick(values), *map(pick, ends))
 
     return Measured(trials, interval)
 

@@ -42,8 +42,8 @@ def _explain(chain: "Chain") -> Iterator[str]:
         yield from _own_lines(first)
         yield from _source_lines(sources)
         yield ""
-    if chain.edited_code:
-        yield f"Edited since, so snakemake would build it again: {', '.join(chain.edited_code)}"
+    if chain.edited:
+        yield f"Edited since, so snakemake would build it again: {', '.join(chain.edited)}"
     yield from (f"PROBLEM: {problem}" for problem in chain.problems)
     if not chain.problems:
         yield f"Checked {counted(len(chain.records), 'file')}: all as written."
@@ -92,6 +92,7 @@ def _settings(record: dict[str, Any]) -> str:
             key: [point[key] for point in settings["points"]] for key in settings["points"][0]
         }
         shown = {key: it[0] if it.count(it[0]) == len(it) else it for key, it in values.items()}
+        del shown["files"]
     elif record["stage"] == "solve":
         names = "method", "file", "function", "backend", "init", "grid"
         shown = {key: settings.get(key) for key in names} | settings["options"] | settings["swept"]

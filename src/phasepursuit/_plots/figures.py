@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from string import ascii_lowercase
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -44,7 +45,7 @@ def _curves(summary: pd.DataFrame, settings: dict[str, Any]) -> Figure:
         axes = figure.add_subplot(down, across, index + 1)
         chosen = [matches(row, panel["where"]) for row in summary.to_dict("records")]
         rows = summary[np.array(chosen) & (summary["metric"] == panel["metric"])]
-        handles |= _draw_panel(axes, rows, _varying(summary, ["init"]), settings)
+        handles |= _draw_panel(axes, rows, summary, settings)
         bound = set(rows["method"]) == {BOUND}
         axes.set_ylabel(labels.metric(panel["metric"], settings, bound=bound))
         shared = [key for key in _case_keys(settings) if rows[key].nunique() == 1]
@@ -57,12 +58,12 @@ def _curves(summary: pd.DataFrame, settings: dict[str, Any]) -> Figure:
 
 
 def _draw_panel(
-    axes: Axes, rows: pd.DataFrame, starts: list[str], settings: dict[str, Any]
+    axes: Axes, rows: pd.DataFrame, summary: pd.DataFrame, settings: dict[str, Any]
 ) -> dict[str, Any]:
     """Each series as a line, in a band that is its 95% interval."""
     ((swept, values),) = settings["sweep"].items()
     cases = _varying(rows, _case_keys(settings))
-    named = [*(cases or ["method"]), *starts]
+    named = [*(cases or ["method"]), *_varying(summary, ["init"])]
     handles = {}
     seen: list[str] = []
     for columns, series in _groups(rows.sort_values(swept, kind="stable"), settings["keys"]):
@@ -75,7 +76,11 @@ def _draw_panel(
         line.set_zorder(1.9 if method == BOUND else 2)
         band = axes.fill_between(series[swept], low, high, color=look["color"], alpha=0.12, lw=0)
         band.set_in_layout(False)
-        handles[labels.describe({key: columns[key] for key in named}, settings)] = line
+        name = {key: columns[key] for key in named}
+        # One legend serves all panels, so it counts the failures in all, and each trial once.
+        alike = summary[(summary[named] == pd.Series(name)).all(axis=1)]
+        counts = alike.drop_duplicates([*settings["keys"], swept])[["failures", "trials"]].sum()
+        handles[labels.describe(name, settings) + labels.failures(*counts)] = line
     axes.relim()  # to the lines alone: a wide band should not flatten them
     axes.autoscale_view()
     axes.set_xlabel(labels.axis(swept), parse_math=False)
@@ -103,7 +108,8 @@ def _histograms(summary: pd.DataFrame, settings: dict[str, Any]) -> Figure:
         axes.axvline(settings["outage_db"], color="0.3", linestyle=":", linewidth=0.7)
         axes.grid(False)
         name = {key: columns[key] for key in ["method", *_varying(summary, ["init"])]}
-        words = f"{labels.describe(name, settings)}\n{bins['outage_percent'].iloc[0]:.1f}% outages"
+        title = fill(labels.describe(name, settings), 40 // len(cases))
+        words = f"{title}\n{bins['outage_percent'].iloc[0]:.1f}% outages"
         corner = {"transform": axes.transAxes, "ha": "right", "va": "top", "parse_math": False}
         axes.text(1, 1, words, size=7, in_layout=False, **corner)
     for letter, axes, case in zip(ascii_lowercase, grid[0], cases, strict=False):
@@ -118,17 +124,22 @@ def _histograms(summary: pd.DataFrame, settings: dict[str, Any]) -> Figure:
 
 
 def _spectra(summary: pd.DataFrame, settings: dict[str, Any]) -> Figure:
+    """A panel for each case, under its own legend, since the success rates differ."""
     cases = list(_groups(summary, _case_keys(settings)))
     figure = Figure(figsize=(style.COLUMN, 0.2 + 2.15 * len(cases)))
-    for index, (case, rows) in enumerate(cases):
-        axes = figure.add_subplot(len(cases), 1, index + 1)
+    parts = figure.subfigures(len(cases), squeeze=False).flat
+    for part, (case, rows) in zip(parts, cases, strict=True):
+        axes = part.add_subplot()
         handles: dict[str, Any] = {}
         truth = rows["found_percent"].isna() & (rows["method"] == "truth")
         for order, (columns, lines) in enumerate(_groups(rows[~truth], ["method", "init"])):
             look = style.look(columns["method"], settings["methods"])
             dashes = style.DASHES[order % len(style.DASHES)]
             name = {key: columns[key] for key in ["method", *_varying(rows, ["init"])]}
-            rate = f"all tones found in {lines['found_percent'].iloc[0]:.1f}% of trials"
+            found = lines["found_percent"].iloc[0]
+            rate = (
+                "no spectrum" if np.isnan(found) else f"all tones found in {found:.1f}% of trials"
+            )
             (handles[f"{labels.describe(name, settings)}: {rate}"],) = axes.plot(
                 lines["frequency_over_pi"], lines["magnitude"], linestyle=dashes, **look
             )
@@ -138,9 +149,5 @@ def _spectra(summary: pd.DataFrame, settings: dict[str, Any]) -> Figure:
         )
         axes.set(xlabel="Frequency ω/π", ylabel="Coefficient magnitude, first trial")
         axes.set_title(labels.describe(case, settings), loc="left", parse_math=False)
-        if len(cases) > 1:
-            for text in axes.legend(handles.values(), handles).get_texts():
-                text.set_parse_math(False)
-    if len(cases) == 1:
-        style.legend_above(figure, handles)
+        style.legend_above(figure, handles, part)
     return figure

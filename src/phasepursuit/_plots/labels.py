@@ -16,6 +16,11 @@ METHODS = {
 }
 
 _AXES = {
+    "design": "Design",
+    "init": "Start",
+    "signal": "Signal",
+    "real": "Signal",
+    "frequencies": "Tones",
     "snr_db": "SNR (dB)",
     "sigma": "Noise level σ",
     "bits": "Bits",
@@ -73,6 +78,11 @@ def value(key: str, text: str, settings: dict[str, Any]) -> str:
     if key == "frequencies":
         return "ω = " + ", ".join(f"{it}π" for it in text.strip("[]").split(", ")).replace("-", "−")
     return text and _VALUES.get((key, text), _PATTERNS.get(key, f"{key} = {{}}").format(text))
+
+
+def failures(failed: float, trials: float) -> str:
+    """To follow a mean that holds failed trials, since it scores them as the estimate zero."""
+    return f" [{failed:.0f} of {trials:.0f} failed]" if failed else ""
 
 
 def describe(columns: dict[str, str], settings: dict[str, Any]) -> str:

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
+from textwrap import fill
 from typing import Any
 
 import matplotlib as mpl
 import seaborn as sns
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 
 COLUMN, PAGE = 3.5, 7.16  # inches, in an IEEE journal
 
@@ -29,7 +30,8 @@ _LOOKS = {
     "harmonics": (_GREEN, "h"),
     "crb": ("black", ""),
 }
-_SPARE = [("#332288", "p"), (_BROWN, ">"), ("#882255", "d"), (_PINK, "H"), ("#999933", "x")]
+# Five and seven, so that the first 35 pairs differ.
+_SPARE_COLOURS, _SPARE_MARKERS = ["#332288", _BROWN, "#882255", _PINK, "#999933"], "p>dHx+1"
 DASHES = ["-", "--", ":", "-."]
 
 _SETTINGS: dict[Any, Any] = {
@@ -68,24 +70,29 @@ def journal() -> Iterator[None]:
 
 def look(method: str, methods: Sequence[str] = ()) -> dict[str, Any]:
     """Colour and marker. A method of the user's takes a spare look, by its place in `methods`."""
-    others = [each for each in methods if each not in _LOOKS]
-    colour, marker = _LOOKS.get(method) or _SPARE[others.index(method) % len(_SPARE)]
+    if method in _LOOKS:
+        colour, marker = _LOOKS[method]
+    else:
+        place = [each for each in methods if each not in _LOOKS].index(method)
+        colour, marker = (it[place % len(it)] for it in (_SPARE_COLOURS, _SPARE_MARKERS))
     return {"color": colour, "marker": marker, "markerfacecolor": "none"}
 
 
-def legend_above(figure: Figure, handles: dict[str, Any]) -> None:
-    """One legend for all panels, in as many columns as its longest label allows."""
-    room = figure.get_figwidth() / (0.5 + 0.05 * max(map(len, handles)))
-    rows = -(-len(handles) // max(1, int(room)))
-    legend = figure.legend(
+def legend_above(figure: Figure, handles: dict[str, Any], part: SubFigure | None = None) -> None:
+    """A legend over the figure or a part of it, in as many columns as its longest label allows."""
+    labels = [label if len(label) <= 56 else fill(label, 56) for label in handles]
+    room = figure.get_figwidth() / (0.5 + 0.05 * max(map(len, labels)))
+    rows = -(-len(labels) // max(1, int(room)))
+    legend = (part or figure).legend(
         list(handles.values()),
-        ["-"] * len(handles),
+        ["-"] * len(labels),
         loc="outside upper center",
-        ncols=-(-len(handles) // rows),
+        ncols=-(-len(labels) // rows),
     )
-    for text, label in zip(legend.get_texts(), handles, strict=True):
+    for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set(text=label, parse_math=False)  # a $ or a leading _ is not markup
-    figure.set_figheight(figure.get_figheight() + 0.16 * rows)
+    lines = rows + sum(label.count("\n") for label in labels)
+    figure.set_figheight(figure.get_figheight() + 0.16 * lines)
 
 
 def stamp(figure: Figure, note: str) -> None:

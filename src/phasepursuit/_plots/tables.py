@@ -12,9 +12,9 @@ def render(summary: pd.DataFrame, settings: dict[str, Any]) -> dict[str, str]:
     """The table in each format, by suffix."""
     keys = [key for key in settings["keys"] if key != "method" and summary[key].any()]
     methods = list(summary["method"].unique())
-    digits = 1 if settings["panels"][0]["metric"] in ("outage", "found", "iterations") else 2
-    heads = [key.replace("init", "start").capitalize() for key in keys]
-    heads += map(labels.axis, settings["sweep"])
+    metric = settings["panels"][0]["metric"]
+    digits = 1 if metric in ("outage", "found", "iterations") else 2
+    heads = [labels.axis(key) for key in [*keys, *settings["sweep"]]]
     cells = [heads + [labels.value("method", method, settings) for method in methods]]
     places = [*keys, *settings["sweep"]]
     for values, group in summary.groupby(places, sort=False) if places else [((), summary)]:
@@ -24,7 +24,7 @@ def render(summary: pd.DataFrame, settings: dict[str, Any]) -> dict[str, str]:
 
     beside = "The paper's values are in parentheses." if "paper" in summary else ""
     spread = "" if beside else "The 95% interval is in parentheses."
-    parts = settings["note"], settings["caption"], beside, spread
+    parts = settings["note"], settings["caption"] or labels.metric(metric, settings), beside, spread
     caption = " ".join(part.rstrip(".") + "." for part in parts if part)
     return {
         "tex": markup.latex_table(caption, cells, len(heads)),
@@ -46,4 +46,5 @@ def _entry(row: dict[str, Any], digits: int) -> str:
     value, *others = (
         f"{number:.{digits}f}".replace("-", "−") for number in [row["value"], *beside]
     )
-    return value if np.isnan(beside).any() else f"{value} ({', '.join(others)})"
+    entry = value if np.isnan(beside).any() else f"{value} ({', '.join(others)})"
+    return entry + labels.failures(row.get("failures", 0), row.get("trials", 0))

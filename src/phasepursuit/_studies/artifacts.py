@@ -11,6 +11,7 @@ import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from tokenize import TokenError
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,19 @@ FORMAT_VERSION = 1
 
 Record = dict[str, Any]
 Arrays = dict[str, NDArray]
+
+# What NumPy and zipfile raise on a damaged file.
+_UNREADABLE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    OSError,
+    RuntimeError,
+    SyntaxError,
+    TokenError,
+    TypeError,
+    ValueError,
+)
 
 
 class DamagedError(ValueError):
@@ -64,7 +78,7 @@ def read_arrays(path: str | Path) -> tuple[Arrays, Record]:
         try:
             with np.load(file, allow_pickle=False) as archive:
                 arrays = dict(archive)
-        except (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, TypeError) as error:
+        except _UNREADABLE as error:
             raise _damaged(path, "is truncated or corrupt") from error
     if "record" not in arrays:
         raise ValueError(f"{path} holds no record, so the workflow did not write it.")
@@ -80,6 +94,17 @@ def read_record(path: str | Path) -> Record:
     if not record_path(path).is_file():
         raise ValueError(f"{path} has no record: {record_path(path)} does not exist.")
     return _unsealed(path, record_path(path).read_text("utf-8", "replace"), contents)
+
+
+def stated_record(path: str | Path) -> Record:
+    """The record, or an empty one if it cannot be read. For speed, arrays go unchecked."""
+    try:
+        if Path(path).suffix != ".npz":
+            return read_record(path)
+        with Path(path).open("rb") as file, np.load(file, allow_pickle=False) as archive:
+            return dict(json.loads(str(archive["record"])))
+    except (*_UNREADABLE, KeyError):
+        return {}
 
 
 def _arrays_checksum(arrays: Arrays) -> str:

@@ -16,6 +16,7 @@ from phasepursuit._solvers import registry
 
 _SOURCE = Path(__file__).parents[2]
 _PACKAGE = "phasepursuit"
+_DIGITS = 16  # of SHA-256
 
 
 class Sources:
@@ -40,13 +41,13 @@ class Sources:
 
 
 def changed_files(hashes: Iterable[tuple[str, str]], root: Path) -> list[str]:
-    """Those code files, given by name and hash, that are different now."""
+    """Those files, given by name and hash, that are different now."""
 
     def current(name: str) -> str | None:
         path = (_SOURCE if name.startswith(f"{_PACKAGE}/") else root) / name
         return _hash(path.read_bytes()) if path.is_file() else None
 
-    return sorted({name for name, recorded in hashes if current(name) != recorded})
+    return sorted({name for name, recorded in hashes if current(name) != recorded[:_DIGITS]})
 
 
 @cache
@@ -82,14 +83,19 @@ def _read(file: Path, user_folder: Path | None) -> tuple[str, str, set[Path]]:
 
 
 def _hash(source: bytes) -> str:
-    return hashlib.sha256(source).hexdigest()[:16]
+    return hashlib.sha256(source).hexdigest()[:_DIGITS]
 
 
 def _files(module: str, root: Path) -> list[Path]:
     if root is _SOURCE and module.partition(".")[0] != _PACKAGE:
         return []  # installed packages go by their versions
-    stem = root.joinpath(*module.split("."))
-    return [file for file in (stem.with_suffix(".py"), stem / "__init__.py") if file.is_file()]
+    parts = module.split(".")
+    stem = root.joinpath(*parts)
+    files = [file for file in (stem.with_suffix(".py"), stem / "__init__.py") if file.is_file()]
+    if files and root is not _SOURCE:  # ours only pass names on, but a user's may hold anything
+        parents = (root.joinpath(*parts[:end], "__init__.py") for end in range(1, len(parts)))
+        files += filter(Path.is_file, parents)
+    return files
 
 
 @cache

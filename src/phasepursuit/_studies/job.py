@@ -43,8 +43,8 @@ def running(snakemake: Any) -> Iterator[Job]:
             for path in snakemake.input:
                 if Path(path).suffix == ".csv":  # arrays are checked as they are read
                     artifacts.read_record(path)
-            paths = [str(path) for path in snakemake.input if not path.startswith(".snakemake")]
-            yield Job(snakemake.params.recipe, {it: artifacts.file_checksum(it) for it in paths})
+            checksums = {str(it): artifacts.file_checksum(it) for it in snakemake.input}
+            yield Job(snakemake.params.recipe, checksums)
         except Exception:
             traceback.print_exc()
             sys.exit(1)

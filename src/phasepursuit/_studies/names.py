@@ -25,6 +25,11 @@ def slug(text: str) -> str:
     return f"{plain}-{hashlib.sha256(text.encode()).hexdigest()[:8]}".lstrip("-")
 
 
+def file_name(text: str) -> str:
+    """The text itself if it is safe as a file's name, and otherwise its slug."""
+    return text if re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,79}", text) else slug(text)
+
+
 def matches(columns: dict[str, str], where: dict[str, list[str]]) -> bool:
     """Whether a series passes a filter. One without a start stands beside every start."""
     return all(

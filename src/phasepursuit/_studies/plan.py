@@ -1,18 +1,18 @@
 """Every job of the workflow: its inputs, and the recipe that decides whether it is current.
 
 A recipe holds a job's settings, the hashes of its code, its packages' versions and a digest of
-the recipes before it. Snakemake reruns a job whose recipe has changed, and the recipe goes into
-the record of what the job writes.
+the recipes before it. The recipe goes into the record of what the job writes, and the job reruns
+when the two differ.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from phasepursuit._solvers import registry
 from phasepursuit._studies import fingerprint
-from phasepursuit._studies.artifacts import digest
+from phasepursuit._studies.artifacts import digest, stated_record
 from phasepursuit._studies.config.loading import Loaded, load_all
 from phasepursuit._studies.config.reading import ConfigError, at, validated
 from phasepursuit._studies.config.schema import Config
@@ -70,11 +70,18 @@ class Plan:
             for suffix in each
         ]
 
-    def inputs(self, pattern: str) -> Callable[[Any], list[str]]:
-        return lambda wildcards: self._job(pattern.format(**wildcards))[0]
+    def job(self, path: str) -> tuple[list[str], dict[str, Any]]:
+        """The inputs and the recipe of the job whose first output is `path`."""
+        if path not in self.jobs:
+            raise ConfigError(f"No study makes {path} with this config.")
+        return self.jobs[path]
 
-    def recipe(self, pattern: str) -> Callable[[Any], dict[str, Any]]:
-        return lambda wildcards: self._job(pattern.format(**wildcards))[1]
+    def is_stale(self, path: str) -> bool:
+        """Whether the file exists, but its own record does not show that this recipe made it."""
+        if not Path(path).exists():
+            return False
+        record = stated_record(path)
+        return digest({key: record.get(key) for key in self.job(path)[1]}) != self._digests[path]
 
     def add(
         self,
@@ -101,11 +108,6 @@ class Plan:
             "upstream": digest([self._digests[each] for each in inputs]),
         }
         self.jobs[path], self._digests[path] = (inputs, recipe), digest(recipe)
-
-    def _job(self, path: str) -> tuple[list[str], dict[str, Any]]:
-        if path not in self.jobs:
-            raise ConfigError(f"No study makes {path} with this config.")
-        return self.jobs[path]
 
     def _add_study(self, study: Loaded) -> None:
         about: dict[str, Any] = {"study": study.name, "seed": study.seed}

@@ -12,7 +12,7 @@ from phasepursuit._studies.artifacts import DamagedError, Record, file_checksum,
 class Chain:
     records: dict[str, Record] = field(default_factory=dict)  # by path, nearest first
     problems: list[str] = field(default_factory=list)
-    edited_code: list[str] = field(default_factory=list)
+    edited: list[str] = field(default_factory=list)  # code, and a study's own data files
 
 
 def working_folder(path: Path, record: Record) -> Path:
@@ -39,7 +39,9 @@ def trace(path: Path) -> Chain:
                     f"{record['path']} was made from another {name} than is here."
                 )
     hashes = {item for record in waiting for item in record["code"].items()}
-    chain.edited_code = fingerprint.changed_files(hashes, root)
+    points = [point for record in waiting for point in record["settings"].get("points", [])]
+    hashes |= {(it["file"], it["sha256"]) for point in points for it in point["files"].values()}
+    chain.edited = fingerprint.changed_files(hashes, root)
     return chain
 
 

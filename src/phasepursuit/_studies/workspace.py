@@ -1,4 +1,4 @@
-"""Make the working folder safe: from odd paths, results of unknown age, and a second build."""
+"""Make the working folder safe: from odd paths, and from a second build."""
 
 import os
 import shlex
@@ -9,8 +9,6 @@ from filelock import FileLock, Timeout
 
 from phasepursuit._studies.config.reading import ConfigError
 
-_STATE = Path(".snakemake")
-
 
 def allow_spaces() -> None:
     """Snakemake puts the interpreter's path into shell commands unquoted; have it found by name."""
@@ -20,22 +18,9 @@ def allow_spaces() -> None:
         sys.executable = python.name
 
 
-def memory_marker() -> str:
-    """A file as old as Snakemake's memory of recipes, for the first stage to take as an input.
-
-    Without that memory, Snakemake would trust any result that exists. If .snakemake is deleted,
-    or results arrive without it, the marker is newer than they are and all is built again.
-    """
-    marker = _STATE / "remembered-since"
-    if not marker.exists():
-        _STATE.mkdir(exist_ok=True)
-        marker.touch()
-    return marker.as_posix()
-
-
 def lock() -> FileLock:
     """Hold the folder until this process ends. Unlike Snakemake's lock, a kill releases it."""
-    held = FileLock(_STATE / "build.lock", thread_local=False)
+    held = FileLock(".snakemake/build.lock", thread_local=False)
     try:
         held.acquire(blocking=False)
     except Timeout:

@@ -7,6 +7,7 @@ from typing import Any
 from phasepursuit._checks import suggest
 from phasepursuit._studies.config.reading import ConfigError, at, read_yaml
 from phasepursuit._studies.config.schema import NOISES, SIZES
+from phasepursuit._studies.names import file_name
 
 
 def read_study(path: Path, named: dict[str, Path], heirs: tuple[Path, ...] = ()) -> dict[str, Any]:
@@ -26,7 +27,16 @@ def read_study(path: Path, named: dict[str, Path], heirs: tuple[Path, ...] = ())
         if source.parent != path.resolve().parent and parent not in named:
             folder = os.path.relpath(source.parent, path.parent)
             raise ConfigError(f"{parent!r} must be beside this file, not in {folder}.")
-    return _without(inherited, _mentioned(data)) | data
+    inherited.setdefault("seed", file_name(source.stem))  # the parent's default, for its trials
+    options = _merged(inherited.get("options", {}), data.get("options", {}))
+    return _without(inherited, _mentioned(data)) | data | {"options": options}
+
+
+def _merged(inherited: Any, own: Any) -> Any:
+    """Changing one option of one method keeps all the others."""
+    if not (isinstance(inherited, dict) and isinstance(own, dict)):
+        return own
+    return inherited | {key: _merged(inherited.get(key), value) for key, value in own.items()}
 
 
 def _mentioned(data: dict[str, Any]) -> set[str]:
@@ -35,6 +45,8 @@ def _mentioned(data: dict[str, Any]) -> set[str]:
     for rivals in (SIZES, NOISES):
         if keys.intersection(rivals):
             keys.update(rivals)
+    if "frequencies" in keys or data.get("signal", "tones") != "tones":
+        keys.update(["signal", "frequencies", "amplitudes"])
     return keys
 
 

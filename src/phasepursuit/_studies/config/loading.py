@@ -8,7 +8,7 @@ from phasepursuit._studies.config import runs, settings, views
 from phasepursuit._studies.config.inheritance import read_study
 from phasepursuit._studies.config.reading import ConfigError, at, validated
 from phasepursuit._studies.config.schema import Config, Study
-from phasepursuit._studies.names import slug
+from phasepursuit._studies.names import file_name
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ def load_all(config: Config, folder: Path) -> list[Loaded]:
 
 
 def _load(path: Path, group: str, named: dict[str, Path], config: Config) -> Loaded:
-    name, study = slug(path.stem), validated(Study, read_study(path, named))
+    name, study = file_name(path.stem), validated(Study, read_study(path, named))
     trials, size = config.trials or study.trials, config.batch_size or study.batch_size
     cases = settings.expand(study, path.parent, min(size, trials))
     series = views.every_series(cases, runs.expand(study, cases, path.parent, config))

@@ -45,7 +45,9 @@ def _explain(model: type[BaseModel], mistake: Any) -> str:
         return f"{key}: this key is required."
     if mistake["type"] in ("model_type", "dict_type"):
         return f"{key}: must hold lines of 'name: value', not {mistake['input']!r}."
-    return f"{key}: {mistake['msg']}, not {mistake['input']!r}."
+    several = isinstance(mistake["input"], list) and key in schema.Setting.model_fields
+    mend = " Several values go under `sweep` or `cases`." if several else ""
+    return f"{key}: {mistake['msg']}, not {mistake['input']!r}.{mend}"
 
 
 def _owner(model: type[BaseModel], parents: list[Any]) -> type[BaseModel]:

@@ -1,18 +1,16 @@
 """Expand a study's methods into runs, one for each start, and refuse impossible ones."""
 
 import json
-import os
-import symtable
 from dataclasses import dataclass
 from pathlib import Path
-from tokenize import open as open_source
 from typing import Any
 
 from phasepursuit._checks import suggest
 from phasepursuit._solvers import dispatch, registry
 from phasepursuit._solvers.options import check_options
+from phasepursuit._studies.config import functions
 from phasepursuit._studies.config.reading import ConfigError, at
-from phasepursuit._studies.config.schema import Config, Method, Setting, Study
+from phasepursuit._studies.config.schema import Config, Method, Study
 from phasepursuit._studies.config.settings import Case
 from phasepursuit._studies.names import BOUND, slug
 from phasepursuit._studies.stages import estimates
@@ -31,11 +29,15 @@ def expand(study: Study, cases: list[Case], folder: Path, config: Config) -> lis
     for name in study.options:
         if name not in BUILT_IN:
             raise ConfigError(f"options.{name}: unknown method. {suggest(name, BUILT_IN)}")
-    swept = {key: values for key, values in study.sweep.items() if key not in Setting.model_fields}
+    labels = [method.label or key for key, method in study.methods.items()]
     runs = []
     for key, method in study.methods.items():
         with at("methods", key):
+            if labels.count(method.label or key) > 1:
+                raise ConfigError("label: another method has it too.")
             settings = _settings(key, method, study, folder, config)
+            used = settings["options"].values()
+            swept = {name: values for name, values in study.sweep.items() if f"${name}" in used}
             starts: list[str] = [*(method.init or [])]
             for init in starts or [""]:
                 run = Run(
@@ -72,17 +74,15 @@ def _settings(
         json.dumps(method.options, allow_nan=False)
     except (TypeError, ValueError):
         raise ConfigError("options: values must be finite numbers, text or lists.") from None
-    common = {"grid": method.grid and method.grid.model_dump()}
+    common = {"grid": method.grid and method.grid.model_dump(), "options": method.options}
     if method.function is not None:
         if method.method is not None:
             raise ConfigError("give either `method` or `function`, not both.")
+        given = {"x0": method.init, "dictionary": method.grid}
+        keywords = [*method.options, *filter(given.get, given)]
         with at("function"):
-            file, name = _find_function(method.function, folder)
-        return (
-            common
-            | {"estimator": "custom", "file": file, "function": name}
-            | {"options": method.options}
-        )
+            file, name = functions.find(method.function, folder, keywords)
+        return common | {"estimator": "custom", "file": file, "function": name}
     name = method.method or key
     if name not in BUILT_IN:
         raise ConfigError(
@@ -95,25 +95,6 @@ def _settings(
     if backend == "cvxpy" and config.solver:
         options["solver"] = config.solver
     return common | {"estimator": "library", "method": name, "backend": backend, "options": options}
-
-
-def _find_function(text: str, folder: Path) -> tuple[str, str]:
-    """Check the user's file without running it."""
-    file, _, name = text.rpartition(":")
-    if not file.endswith(".py") or not name.isidentifier():
-        raise ConfigError(f"write it as file.py:name, not {text!r}.")
-    path = folder / file
-    if not path.is_file():
-        raise ConfigError(f"there is no file {path}. Paths are relative to the study.")
-    try:
-        with open_source(path) as source:
-            symbols = symtable.symtable(source.read(), str(path), "exec").get_symbols()
-    except SyntaxError as error:
-        raise ConfigError(f"{file}, line {error.lineno}: {error.msg}.") from None
-    defined = [it.get_name() for it in symbols if it.is_assigned() or it.is_imported()]
-    if name not in defined:
-        raise ConfigError(f"{file} does not define {name!r}. {suggest(name, defined)}")
-    return os.path.relpath(path), name
 
 
 def _check(settings: dict[str, Any], case: Case) -> None:

@@ -99,7 +99,7 @@ class Study(Setting):
     batch_size: Count = 100
     outage_db: float = 0.0
     found_within: Annotated[float, Field(gt=0)] = 0.02
-    sweep: Annotated[dict[str, OneOrMore[Any]], Field(max_length=1)] = {}
+    sweep: dict[str, OneOrMore[Any]] = {}
     cases: dict[str, OneOrMore[Any]] = {}
     options: dict[str, dict[str, Any]] = {}
     methods: dict[str, Annotated[Method, BeforeValidator(lambda it: {} if it is None else it)]] = {}

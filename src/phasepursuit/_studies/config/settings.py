@@ -1,5 +1,6 @@
 """Expand a study's cases and sweep into complete settings, and refuse impossible ones."""
 
+import logging
 import math
 import os
 from dataclasses import dataclass
@@ -7,6 +8,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+from phasepursuit._ambiguity import find_twin
 from phasepursuit._checks import suggest
 from phasepursuit._studies.artifacts import file_checksum
 from phasepursuit._studies.config.reading import ConfigError, at, validated
@@ -32,6 +34,7 @@ class Case:
 def expand(study: Study, folder: Path, batch_size: int) -> list[Case]:
     """Every combination of the study's `cases`. Files are found relative to `folder`."""
     _check_axes(study)
+    _check_tones_are_used(study)
     common = study.model_dump(include=set(Setting.model_fields))
     swept = [{key: value} for key, values in study.sweep.items() for value in values] or [{}]
     cases = []
@@ -39,6 +42,7 @@ def expand(study: Study, folder: Path, batch_size: int) -> list[Case]:
         chosen = dict(zip(study.cases, values, strict=True))
         points = [_complete(common | chosen | point, folder) for point in swept]
         _check_memory(points, batch_size)
+        _warn_of_twins(points[0])
         columns = {key: cell(value) for key, value in chosen.items()}
         words = [text if key == "design" else f"{key}-{text}" for key, text in columns.items()]
         cases.append(Case(slug("-".join(words) or "all"), columns, points))
@@ -46,6 +50,8 @@ def expand(study: Study, folder: Path, batch_size: int) -> list[Case]:
 
 
 def _check_axes(study: Study) -> None:
+    if len(study.sweep) > 1:
+        raise ConfigError("sweep: only one setting can be swept; list the others under `cases`.")
     for axis, listed in (("cases", study.cases), ("sweep", study.sweep)):
         for key, values in listed.items():
             with at(axis, key):
@@ -53,6 +59,8 @@ def _check_axes(study: Study) -> None:
                     raise ConfigError("this key is also given elsewhere in the study; keep one.")
                 if len({cell(value) for value in values}) < len(values):
                     raise ConfigError("a value is repeated.")
+                if axis == "sweep" and key in ("frequencies", "amplitudes"):
+                    raise ConfigError("the tones cannot be swept; list them under `cases`.")
                 if axis == "sweep" and not all(_is_number(value) for value in values):
                     raise ConfigError(f"swept values must be numbers, not {values}. See `cases`.")
             with at(axis):
@@ -61,6 +69,23 @@ def _check_axes(study: Study) -> None:
                         validated(Setting, {key: value})
                 else:
                     _check_swept_option(study, key)
+
+
+def _check_tones_are_used(study: Study) -> None:
+    given = [
+        key for key in ("frequencies", "amplitudes") if getattr(study, key) or key in study.cases
+    ]
+    if given and study.signal not in (None, "tones"):
+        raise ConfigError(f"{given[0]}: signal {study.signal!r} has none; use signal 'tones'.")
+    if given == ["amplitudes"]:
+        raise ConfigError("amplitudes: they need `frequencies` too.")
+
+
+def _warn_of_twins(point: dict[str, Any]) -> None:
+    if file := point["files"].get("design"):
+        A = generate.from_file("design", file["path"])
+        if twin := find_twin(A, real=point["real"]):
+            logging.getLogger("phasepursuit").warning("Warning: %s: %s", file["path"], twin)
 
 
 def _is_number(value: Any) -> bool:
@@ -109,7 +134,11 @@ def _adopt_file(
             f"{setting[key]!r} is not built in, and there is no such file beside the study. "
             + suggest(setting[key], built_in)
         )
-    setting["files"][key] = {"path": os.path.relpath(path), "sha256": file_checksum(file)}
+    setting["files"][key] = {
+        "path": os.path.relpath(path),
+        "file": os.path.relpath(file),
+        "sha256": file_checksum(file),
+    }
     values = generate.from_file(key, str(path))
     if key == "signal" and setting["real"] and values.imag.any():
         raise ConfigError("the signal has imaginary parts, but the study says real: true.")

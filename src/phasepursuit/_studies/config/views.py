@@ -8,7 +8,7 @@ from phasepursuit._studies.config.reading import ConfigError, at
 from phasepursuit._studies.config.runs import Run
 from phasepursuit._studies.config.schema import Output, Study, Where
 from phasepursuit._studies.config.settings import Case
-from phasepursuit._studies.names import BOUND, cell, matches, slug
+from phasepursuit._studies.names import BOUND, cell, file_name, matches
 
 _BOUNDED = {"mse", "amplitude", "phase", "frequency"}
 
@@ -41,14 +41,14 @@ def expand(name: str, study: Study, series: list[Series]) -> dict[str, View]:
     views = {}
     for key, output in (study.outputs or _default_outputs(name, study)).items():
         with at("outputs", key):
-            if key != slug(key) or key == "all":
-                raise ConfigError("this names a file: use a-z, 0-9 and hyphens, and not 'all'.")
+            if key != file_name(key) or key == "all":
+                raise ConfigError("this names a file: use letters, digits, - and _, and not 'all'.")
             views[key] = _view(output, study, series)
     return views
 
 
 def _default_outputs(name: str, study: Study) -> dict[str, Output]:
-    outputs = {f"{name}-table": Output(kind="table", caption="MSE in dB")}
+    outputs = {f"{name}-table": Output(kind="table")}
     if study.sweep or study.methods:
         outputs[name] = Output(kind="curves" if study.sweep else "histogram")
     return outputs
@@ -59,8 +59,9 @@ def _view(output: Output, study: Study, series: list[Series]) -> View:
         raise ConfigError("kind: a study with a sweep has curves; one without has the others.")
     if output.kind != "curves" and len(output.show) > 1:
         raise ConfigError("show: only curves take more than one.")
-    if output.kind in ("histogram", "spectra") and output.show[0].metric != "mse":
-        raise ConfigError(f"show: kind {output.kind!r} takes none.")
+    if output.kind in ("histogram", "spectra"):
+        for key in output.model_fields_set & {"show", "outages", "average"}:
+            raise ConfigError(f"{key}: kind {output.kind!r} takes none.")
     if output.published and output.kind != "table":
         raise ConfigError("published: only a table takes published values.")
     with at("where"):

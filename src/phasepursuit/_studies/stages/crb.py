@@ -22,7 +22,8 @@ def bound_batch(batch: Arrays) -> dict[str, Any]:
     for row, trial in enumerate(each_trial(batch)):
         key = batch["design"][row], trial.number
         if key not in known:
-            with warnings.catch_warnings(action="once", category=TrustWarning):
+            # An ambiguous design is reported once, when the study is read.
+            with warnings.catch_warnings(action="ignore", category=TrustWarning):
                 known[key] = _at_unit_noise(trial.A, batch["x"][row, : trial.A.shape[1]], batch)
         finite = np.isfinite(known[key])
         rows.append(known[key] * np.where(finite, trial.sigma**2, 1))

@@ -3,6 +3,7 @@
 A failed trial is an outage, and has the errors of the estimate zero, so means keep it too.
 """
 
+from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
@@ -43,6 +44,14 @@ def score(settings: dict[str, Any]) -> pd.DataFrame:
         scores[key] = np.array(values, dtype=float)[scores["point"]]
     order = [*settings["keys"], *settings["sweep"], "trial", "status", "iterations", *ERRORS]
     return scores.reindex(columns=[*order, "outage", "found", "message"])
+
+
+def complaints(scores: pd.DataFrame) -> Iterator[str]:
+    """A line for each method that could not run on some trial."""
+    for method, rows in scores.groupby("method", sort=False):
+        if len(failed := rows[rows["status"] == "failed"]):
+            reason = failed["message"].iloc[0]
+            yield f"{method!r} failed in {len(failed)} of {len(rows)} trials, first with: {reason}"
 
 
 def _truth(batch: Arrays) -> Arrays:

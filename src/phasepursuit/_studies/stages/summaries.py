@@ -40,24 +40,29 @@ def _average(group: pd.DataFrame, metric: str, settings: dict[str, Any]) -> dict
     return (intervals.mean_in_decibels if metric in ERRORS else intervals.mean)(values)._asdict()
 
 
+def _counts(group: pd.DataFrame) -> dict[str, int]:
+    failures = int(group["status"].isin(FAILURES).sum())
+    return {"trials": len(group), "outages": int(group["outage"].sum()), "failures": failures}
+
+
 def _curves(scores: pd.DataFrame, settings: dict[str, Any]) -> Rows:
     for columns, group in _groups(scores, [*settings["keys"], *settings["sweep"]]):
         panels = [panel for panel in settings["panels"] if matches(columns, panel["where"])]
         for metric in dict.fromkeys(panel["metric"] for panel in panels):
             if group[metric].notna().any():
-                yield columns | {
-                    "metric": metric,
-                    **_average(group, metric, settings),
-                    "trials": len(group),
-                    "outages": int(group["outage"].sum()),
-                    "failures": int(group["status"].isin(FAILURES).sum()),
-                }
+                yield (
+                    columns
+                    | {"metric": metric}
+                    | _average(group, metric, settings)
+                    | _counts(group)
+                )
 
 
 def _table(scores: pd.DataFrame, settings: dict[str, Any]) -> Rows:
     """A row of the table is a case, a start and a swept value. What has no start joins each."""
     metric = settings["panels"][0]["metric"]
     cases = [key for key in settings["keys"] if key not in ("init", "method")]
+    averages_failures = metric != "outage" and settings["outages"] == "keep"
     starts = [init for init in scores["init"].unique() if init] or [""]
     for case, of_case in _groups(scores, cases) if cases else [({}, scores)]:
         for init in starts:
@@ -70,7 +75,8 @@ def _table(scores: pd.DataFrame, settings: dict[str, Any]) -> Rows:
                 paper = (
                     {"paper": printed[0] if printed else np.nan} if settings["published"] else {}
                 )
-                yield columns | _average(group, metric, settings) | paper
+                counts = _counts(group) if averages_failures else {}
+                yield columns | _average(group, metric, settings) | paper | counts
 
 
 def _histogram(scores: pd.DataFrame, settings: dict[str, Any]) -> Rows:
