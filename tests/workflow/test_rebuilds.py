@@ -89,6 +89,21 @@ def test_a_stale_figure_is_noticed_when_what_came_before_is_gone(project, lost):
         aside.rename(folder)
 
 
+def test_results_copied_without_snakemakes_memory_are_current(project):
+    memory, aside = project.folder / ".snakemake", project.folder / "aside"
+    memory.rename(aside)
+    try:
+        assert project.would_rebuild() == set()
+    finally:
+        shutil.rmtree(memory, ignore_errors=True)
+        aside.rename(memory)
+
+
+def test_a_number_edited_by_hand_is_built_again(project):
+    with project.edited("figures/second.csv", "crb,20", "crb,21"):
+        assert project.would_rebuild() == {"figures/second.csv", "figures/second.pdf"}
+
+
 def test_a_mistyped_key_stops_the_build_before_any_job(project):
     text = project.snakemake("--config", "trails=5", succeeds=False)
     assert "trails: unknown key. Did you mean 'trials'?" in text
