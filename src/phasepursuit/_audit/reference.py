@@ -89,7 +89,7 @@ def keep(path: str) -> None:
     with atomic_path(kept_path(path)) as temporary:
         if temporary.suffix == ".png":
             with Image.open(path) as image:
-                palette = image.convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE)
+                palette = image.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
                 palette.save(temporary, optimize=True)
         else:
             shutil.copyfile(path, temporary)
