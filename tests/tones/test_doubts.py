@@ -86,7 +86,9 @@ def test_a_fit_that_one_start_alone_reached(A, y, monkeypatch):
     doubted("did not agree", A, y, 2)
 
 
-def test_tones_that_merge_do_not_converge(A):
+@pytest.mark.parametrize("seed", range(8))
+def test_tones_that_merge_do_not_converge(seed):
+    A = pp.model.gaussian_design(40, 8, seed=seed)
     # A ramp is the limit of two tones that cancel ever more nearly, so no best pair exists.
     ramp = np.arange(8) * np.exp(0.5j * np.arange(8))
     assert not doubted("did not converge", A, np.abs(A @ ramp) ** 2, 2).converged

@@ -47,7 +47,8 @@ def search(A: NDArray, y: NDArray, count: int, rng: np.random.Generator) -> Outc
         clear = bool(np.all(minima.costs[1:] > _CLEAR * minima.costs[0]))
         if votes >= (2 if clear or count == 1 else _AGREE):
             break
-    best, settled = refine(A, y, minima.take(slice(1)), steps=300, tolerance=1e-14)
+    # Where tones merge, a damped step gains less than rounding, and would pass for rest.
+    best, settled = refine(A, y, minima.take(slice(1)), steps=300, tolerance=1e-14, caution=1e-9)
     return Outcome(best, minima.take(slice(1, None)), bool(votes > 1), bool(settled[0]))
 
 
