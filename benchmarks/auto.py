@@ -8,11 +8,7 @@ and our time includes the checks and the error bars.
 """
 
 import argparse
-import csv
 import itertools
-import multiprocessing
-import os
-import tempfile
 import time
 from collections.abc import Callable
 from functools import partial
@@ -21,6 +17,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import solvephase
+from harness import isolated, write_rows
 from images import error_db, image_problem
 from numpy.typing import NDArray
 
@@ -28,7 +25,7 @@ import phasepursuit as pp
 
 LENGTH, SNR_DB, TRIALS, TUNING_TRIALS = 16, 25, 1000, 100
 TARGET, MARGIN_DB = 2, 0.1
-THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "AOCORE_FFT_WORKERS")
+
 
 Solver = Callable[[NDArray, NDArray], NDArray]
 lbfgs = partial(solvephase.wirtinger, method="lbfgs", loss="intensity", init="optimal", seed=0)
@@ -178,18 +175,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("output", type=Path)
     output = parser.parse_args().output
-    os.environ.update(dict.fromkeys(THREAD_LIMITS, "1"))
-    rows = []
-    for compare, size in (compare_small, 64), (compare_small, 128), (compare_image, 256):
-        # A new process with an empty cache, so that its first call compiles.
-        with tempfile.TemporaryDirectory() as cache:
-            os.environ["NUMBA_CACHE_DIR"] = cache
-            with multiprocessing.get_context("spawn").Pool(1) as pool:
-                rows.append(pool.apply(compare, [size]))
-    with output.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.DictWriter(file, rows[0], lineterminator="\n")
-        writer.writeheader()
-        writer.writerows(rows)
+    tasks = (compare_small, 64), (compare_small, 128), (compare_image, 256)
+    write_rows(output, [isolated(compare, size, cold=True) for compare, size in tasks])
 
 
 if __name__ == "__main__":

@@ -10,11 +10,6 @@ Compile times stand apart: CVXPY's for one program, Numba's in a new process wit
 """
 
 import argparse
-import csv
-import os
-import subprocess
-import sys
-import tempfile
 import timeit
 import warnings
 from dataclasses import dataclass, field
@@ -27,12 +22,14 @@ from unittest import mock
 
 import cvxpy
 import numpy as np
+from harness import isolated, write_rows
 from numpy.typing import NDArray
 
 import phasepursuit as pp
 from phasepursuit._solvers import dispatch
 
-ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL", "RAYON")}
+warnings.simplefilter("ignore", pp.TrustWarning)  # here, so that each new process does too
+
 SEED = 2016
 
 
@@ -138,13 +135,6 @@ def native(method: str, trial: Trial) -> Native:
     return Native(*map(median, times), solve().x)
 
 
-def native_compile_seconds(index: int) -> float:
-    with tempfile.TemporaryDirectory() as cache:
-        command = [sys.executable, __file__, "--compile", str(index)]
-        environment = {**os.environ, "NUMBA_CACHE_DIR": cache}
-        return float(subprocess.check_output(command, env=environment, stderr=subprocess.DEVNULL))
-
-
 def first_call_seconds(comparison: Comparison) -> float:
     trial = draw(comparison, 0)
     began = process_time()
@@ -189,27 +179,15 @@ def compare(comparison: Comparison, compile_seconds: float) -> dict[str, Any]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Time the convex methods against CVXPY.")
-    task = parser.add_mutually_exclusive_group(required=True)
-    task.add_argument("output", nargs="?", type=Path, help="the CSV file to write")
-    task.add_argument("--compile", type=int, help=argparse.SUPPRESS)
-    arguments = parser.parse_args()
-    if not ONE_THREAD.items() <= os.environ.items():  # the libraries read these as they load
-        sys.exit(subprocess.call([sys.executable, *sys.argv], env={**os.environ, **ONE_THREAD}))
-    warnings.simplefilter("ignore", pp.TrustWarning)
-    if arguments.compile is not None:
-        print(first_call_seconds(COMPARISONS[arguments.compile]))
-        return
-
+    parser.add_argument("output", type=Path, help="the CSV file to write")
+    output = parser.parse_args().output
     rows, compile_seconds = [], {}
-    for index, comparison in enumerate(COMPARISONS):
+    for comparison in COMPARISONS:
         if comparison.method not in compile_seconds:
-            compile_seconds[comparison.method] = native_compile_seconds(index)
-        rows.append(compare(comparison, compile_seconds[comparison.method]))
+            compile_seconds[comparison.method] = isolated(first_call_seconds, comparison, cold=True)
+        rows.append(isolated(compare, comparison, compile_seconds[comparison.method]))
         print(*rows[-1].values(), sep="  ", flush=True)
-    with arguments.output.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.DictWriter(file, rows[0].keys())
-        writer.writeheader()
-        writer.writerows(rows)
+    write_rows(output, rows)
 
 
 if __name__ == "__main__":

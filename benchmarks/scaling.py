@@ -6,14 +6,12 @@ Each size runs in a process of its own, whose peak memory includes Python and th
 """
 
 import argparse
-import csv
-import multiprocessing
-import os
 import resource
 import sys
 import time
 from pathlib import Path
 
+from harness import isolated, write_rows
 from images import error_db, image_problem
 
 import phasepursuit as pp
@@ -44,13 +42,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("output", type=Path)
     output = parser.parse_args().output
-    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
-    with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-        rows = pool.map(measure, SIDES, chunksize=1)
-    with output.open("w", newline="") as file:
-        writer = csv.DictWriter(file, rows[0], lineterminator="\n")
-        writer.writeheader()
-        writer.writerows(rows)
+    write_rows(output, [isolated(measure, side) for side in SIDES])
 
 
 if __name__ == "__main__":
