@@ -18,9 +18,6 @@ def run(
 ) -> tuple[Problem, Estimate]:
     options = check_options(method, backend, real, options)
     problem = _problem(A, y, method, backend, real, seed)
-    if method in ("wf", "gs") and not problem.small:
-        # Their usual start, the paper's, piles up on a few entries of a long signal.
-        options.setdefault("x0", "optimal-spectral")
     if isinstance(options.get("x0"), str) and options["x0"] == "phaselift":
         options["x0"] = run(problem.A, problem.y, "phaselift", "native", real, seed, {})[1].x
     if problem.y.max() <= 0:

@@ -15,9 +15,9 @@ from phasepursuit._solvers.stopping import settled
 
 
 def solve(
-    problem: Problem, *, x0: starts.Start = "spectral", max_iter: int = 2000, tol: float = 1e-7
+    problem: Problem, *, x0: starts.Start | None = None, max_iter: int = 2000, tol: float = 1e-7
 ) -> Estimate:
-    z = starts.resolve(problem, x0)
+    z = starts.resolve(problem, starts.for_baselines(problem) if x0 is None else x0)
     x, costs, converged = suited(_alternate, problem)(
         forward_map(problem), pseudo_inverse_map(problem), problem.y, z, problem.real, max_iter, tol
     )

@@ -25,6 +25,11 @@ def resolve(problem: Problem, x0: Start) -> NDArray:
     return x0
 
 
+def for_baselines(problem: Problem) -> str:
+    """The paper's start, unless the signal is long: it then piles up on a few entries."""
+    return "spectral" if problem.small else "optimal-spectral"
+
+
 def random(problem: Problem) -> NDArray:
     return rescale(problem, draw(problem))
 

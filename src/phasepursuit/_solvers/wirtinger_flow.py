@@ -19,13 +19,13 @@ from phasepursuit._solvers.stopping import settled
 def solve(
     problem: Problem,
     *,
-    x0: starts.Start = "spectral",
+    x0: starts.Start | None = None,
     step: str = "scaled",
     max_iter: int = 2000,
     tol: float = 1e-7,
 ) -> Estimate:
     unit = problem.y.size * problem.level * (problem.gain if step == "scaled" else 1)
-    z = starts.resolve(problem, x0)
+    z = starts.resolve(problem, starts.for_baselines(problem) if x0 is None else x0)
     x, costs, converged = suited(_flow, problem)(
         forward_map(problem), adjoint_map(problem), problem.y, z, problem.real, unit, max_iter, tol
     )
