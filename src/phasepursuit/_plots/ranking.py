@@ -20,6 +20,11 @@ _CAPTION = (
 
 
 def render(ranking: pd.DataFrame, settings: dict[str, Any]) -> dict[str, str]:
+    caption, cells = layout(ranking, settings)
+    return {"md": markup.markdown_table(caption, cells), "html": markup.html_table(caption, cells)}
+
+
+def layout(ranking: pd.DataFrame, settings: dict[str, Any]) -> tuple[str, markup.Cells]:
     whole = ranking[ranking["at"] == ""]
     contests = {name: it.set_index("method") for name, it in whole.groupby("contest", sort=False)}
     heads = [f"{title(name)} ({_UNITS[it['metric'].iloc[0]]})" for name, it in contests.items()]
@@ -30,7 +35,7 @@ def render(ranking: pd.DataFrame, settings: dict[str, Any]) -> dict[str, str]:
         cells.append([_place(overall), _name(method, settings), _value(overall), ", ".join(tied)])
         cells[-1] += [f"{_value(it)} ({_place(it)})" for it in rows]
     caption = f"{settings['note']}. {_CAPTION}" if settings["note"] else _CAPTION
-    return {"md": markup.markdown_table(caption, cells), "html": markup.html_table(caption, cells)}
+    return caption, cells
 
 
 def losses(ranking: pd.DataFrame, method: str, settings: dict[str, Any]) -> Iterator[str]:

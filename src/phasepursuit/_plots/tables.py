@@ -13,6 +13,16 @@ _FORMS = {"seconds": ".3g", "outage": ".1f", "found": ".1f", "iterations": ".1f"
 
 def render(summary: pd.DataFrame, settings: dict[str, Any]) -> dict[str, str]:
     """The table in each format, by suffix."""
+    caption, cells, left = layout(summary, settings)
+    return {
+        "tex": markup.latex_table(caption, cells, left),
+        "md": markup.markdown_table(caption, cells),
+        "html": markup.html_table(caption, cells),
+    }
+
+
+def layout(summary: pd.DataFrame, settings: dict[str, Any]) -> tuple[str, markup.Cells, int]:
+    """Its caption, its cells with the header first, and how many columns name a row."""
     keys = [key for key in settings["keys"] if key != "method" and summary[key].any()]
     methods = list(summary["method"].unique())
     metric = settings["panels"][0]["metric"]
@@ -30,11 +40,7 @@ def render(summary: pd.DataFrame, settings: dict[str, Any]) -> dict[str, str]:
     about = [settings["caption"]] if settings["caption"] else [labels.metric(metric, settings), own]
     parts = settings["note"], *about, beside, spread
     caption = " ".join(part.rstrip(".") + "." for part in parts if part)
-    return {
-        "tex": markup.latex_table(caption, cells, len(heads)),
-        "md": markup.markdown_table(caption, cells),
-        "html": markup.html_table(caption, cells),
-    }
+    return caption, cells, len(heads)
 
 
 def _place(key: str, value: Any, settings: dict[str, Any]) -> str:
