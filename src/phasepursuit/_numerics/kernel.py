@@ -1,9 +1,15 @@
-"""Compile numerical kernels with Numba, and keep them on disk."""
+"""Compile numerical kernels with Numba, and keep them on disk.
+
+The cache stands on Numba's private interfaces, which is why pyproject.toml bounds its version.
+"""
 
 import hashlib
 import logging
 import os
+import pickle
+import sys
 import time
+import traceback
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
@@ -11,7 +17,8 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core import caching, event
+from numba.core import caching, serialize
+from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.runtime import rtsys
 from numba.extending import register_jitable
@@ -26,100 +33,118 @@ _OPTIONS: dict[str, Any] = {
 # For helpers that are plain Python to Python callers, and compiled inside kernels.
 shared = register_jitable(**_OPTIONS)
 
-# Numba refreshes a cached kernel when its own file changes, but not when a helper from another
-# file does. Kernels take their helpers from these files only, whose contents name the cache.
+# A kernel must be compiled again when a helper from another file changes. Kernels take their
+# helpers from these files only, whose contents name the cache.
 HELPER_FILES = ("kernel.py", "dense.py", "misfit.py", "newton_system.py", "stopping.py")
+_HERE = Path(__file__).parent
 
-_PATIENCE = 60  # seconds to wait for a process that may have been suspended
+# Seconds to wait for another process: before saying so, and before taking it for suspended.
+_SILENCE, _PATIENCE = 2, 300
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile `function` at its first call, or load it from the cache."""
-    usual = numba.config.CACHE_DIR  # type: ignore[attr-defined]
-    folder = _cache_folder()
-    numba.config.CACHE_DIR = folder  # type: ignore[attr-defined]
-    try:
-        compiled = numba.njit(**_OPTIONS, nogil=True)(function)
-        if folder is not None and not numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
-            compiled._cache = _ForgivingCache(function)
-            lock = Path(folder, f"{function.__module__}.{function.__name__}.lock")
-            compiled.compile = _in_turn(lock)(compiled.compile)
-        return compiled
-    finally:
-        numba.config.CACHE_DIR = usual  # type: ignore[attr-defined]
+    compiled = numba.njit(**_OPTIONS, nogil=True)(function)
+    if not numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        compiled._cache = stored = _Cache(function)
+        compiled.compile = stored.in_turn()(compiled.compile)
+    return compiled
 
 
-@contextmanager
-def _in_turn(lock: Path) -> Iterator[None]:
-    """Wait while another process compiles this kernel, and so find it in the cache."""
-    # Numba's own lock comes first, since it is held when one kernel compiles another.
-    with global_compiler_lock, ExitStack() as held:
-        with suppress(ImportError, OSError):  # without locks, each process compiles for itself
-            import fcntl
+class _Cache(caching.NullCache):
+    """One file for each compiled kernel, named for all that went into it and sealed by a checksum.
 
-            file, deadline = held.enter_context(lock.open("ab")), time.monotonic() + _PATIENCE
-            while time.monotonic() < deadline:
-                with suppress(BlockingIOError):
-                    fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                    break
-                time.sleep(0.02)
-        yield
+    Numba's own cache has an index of numbered files. If a write fails between the two, or two
+    processes write at once, the index leads to other code. Here that only means compiling again.
+    """
 
-
-class _ForgivingCache(caching.FunctionCache):
-    """A file that is damaged, or cannot be written, only means compiling again."""
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._name = f"{function.__module__}.{function.__qualname__}"
+        # Read at import, since the files may be edited while a process still runs their old code.
+        self._sources = _helpers(), _digest(Path(function.__code__.co_filename).read_bytes())
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        try:
-            # Numba would first import all that compiling needs, a third of a short job's time.
-            rtsys.initialize(target_context)
-            return self._load_overload(sig, target_context)
-        except Exception:  # a cut pickle raises almost anything
-            with suppress(OSError):
-                self.flush()
-            return None
+        with suppress(Exception):  # whatever is wrong with the file, compiling mends it
+            sealed = self._file(sig, target_context.codegen()).read_bytes()
+            checksum, _, contents = sealed.partition(b"\n")
+            if checksum == _digest(contents).encode():
+                # Numba would first import all that compiling needs, a third of a short job's time.
+                rtsys.initialize(target_context)
+                return CompileResult._rebuild(target_context, *pickle.loads(contents))
+        _say("compiling", f"compiling {_purpose()}, which takes some seconds the first time")
+        return None
 
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(Exception):
-            super().save_overload(sig, data)
+    def save_overload(self, sig: Any, compiled: Any) -> None:
+        if compiled.library.has_dynamic_globals:  # addresses, which hold in this process alone
+            return
+        contents = serialize.dumps(compiled._reduce())
+        try:
+            sealed = _digest(contents).encode() + b"\n" + contents
+            self._file(sig, compiled.codegen).write_bytes(sealed)
+        except OSError as error:
+            remedy = "Set NUMBA_CACHE_DIR to a folder that can hold it"
+            _say("compiling", f"the compiled code cannot be kept ({error.strerror}). {remedy}")
+
+    @contextmanager
+    def in_turn(self) -> Iterator[None]:
+        """Wait while another process compiles this kernel, and so find it in the cache."""
+        # Numba's own lock comes first, since it is held when one kernel compiles another.
+        with global_compiler_lock, ExitStack() as held:
+            with suppress(ImportError, OSError):  # without locks, each process compiles for itself
+                _lock(held.enter_context((_cache_folder() / f"{self._name}.lock").open("ab")))
+            yield
+
+    def _file(self, signature: Any, codegen: Any) -> Path:
+        made_of = self._sources, signature, codegen.magic_tuple(), numba.__version__, sys.version
+        return _cache_folder() / f"{self._name}.{_digest(repr(made_of).encode())}"
+
+
+def _lock(file: Any) -> None:
+    import fcntl
+
+    began = time.monotonic()
+    while (waited := time.monotonic() - began) < _PATIENCE:
+        with suppress(BlockingIOError):
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            return
+        if waited > _SILENCE:
+            _say("waiting", f"waiting for another process, which is compiling {_purpose()}")
+        time.sleep(0.02)
 
 
 @cache
-def _cache_folder() -> str | None:
-    """The first writable place for compiled code. With none, every process compiles afresh."""
-    here = Path(__file__).parent
-    digest = hashlib.sha256(b"".join((here / name).read_bytes() for name in HELPER_FILES))
+def _cache_folder() -> Path:
+    """The first writable place for compiled code."""
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    for root in (os.environ.get("NUMBA_CACHE_DIR"), here / "__pycache__", user_cache):
+    for root in (os.environ.get("NUMBA_CACHE_DIR"), _HERE / "__pycache__", user_cache):
         if root and Path(root).is_absolute():
-            folder = Path(root, "phasepursuit", digest.hexdigest()[:16])
-            try:
+            folder = Path(root, "phasepursuit", _helpers())
+            with suppress(OSError):
                 folder.mkdir(parents=True, exist_ok=True)
-            except OSError:
-                continue
-            if os.access(folder, os.W_OK):
-                return str(folder)
-    return None
+                if os.access(folder, os.W_OK):
+                    return folder
+    raise PermissionError(None, "no usual place for it can be written")
 
 
-class _CompileNotice(event.Listener):
-    """Explain the wait, once."""
-
-    told = False
-
-    def on_start(self, compilation: event.Event) -> None:
-        module = compilation.data["dispatcher"].py_func.__module__ or ""
-        if module.startswith("phasepursuit.") and not self.told:
-            self.told = True
-            later = (
-                "later runs skip this" if _cache_folder() else "set NUMBA_CACHE_DIR to keep them"
-            )
-            logging.getLogger("phasepursuit").warning(
-                "phasepursuit: compiling its kernels, which takes some seconds; %s.", later
-            )
-
-    def on_end(self, compilation: event.Event) -> None:
-        pass
+@cache
+def _helpers() -> str:
+    return _digest(b"".join((_HERE / name).read_bytes() for name in HELPER_FILES))
 
 
-event.register("numba:compile", _CompileNotice())
+def _digest(contents: bytes) -> str:
+    return hashlib.sha256(contents).hexdigest()[:16]
+
+
+def _purpose() -> str:
+    """What the caller asked for. Each method is a module of its own name, with a `solve`."""
+    for frame, _ in traceback.walk_stack(None):
+        module = frame.f_globals.get("__name__", "")
+        if frame.f_code.co_name == "solve" and module.startswith("phasepursuit._methods."):
+            return module.rpartition(".")[2].replace("_", "-")
+    return "its kernels"
+
+
+@cache
+def _say(topic: str, words: str) -> None:
+    """Explain a wait, once."""
+    logging.getLogger(f"phasepursuit.{topic}").warning("phasepursuit: %s.", words)
