@@ -34,6 +34,46 @@ def test_asking_for_mosek_without_a_licence_says_what_to_do(case, method):
     assert isinstance(caught.value.__cause__, mosek.Error)
 
 
+def test_a_licensed_mosek_is_not_asked_for_its_licence_at_each_step(case, monkeypatch):
+    """Clarabel stands in for it. Each new environment of MOSEK's would take a licence."""
+    asked, environments, problem_data = [], [], cvxpy.Problem.get_problem_data
+
+    def through_clarabel(program, solver, **options):
+        asked.append(solver)
+        return problem_data(program, "CLARABEL", **options)
+
+    monkeypatch.setattr(cvxpy.Problem, "get_problem_data", through_clarabel)
+    monkeypatch.setattr(mosek, "Env", lambda: environments.append(1))
+    result = case().solve("ls-fpp", backend="cvxpy", solver="MOSEK", max_iter=3)
+    assert (result.iterations, asked, environments) == (3, ["MOSEK"] * 3, [])
+
+
+@pytest.fixture
+def mosek_raises(monkeypatch):
+    def raises(code):
+        def optimize(task):
+            raise mosek.Error(getattr(mosek.rescode, code), "as MOSEK words it")
+
+        monkeypatch.setattr(mosek.Task, "optimize", optimize)
+
+    return raises
+
+
+@pytest.mark.parametrize("code", ["err_license_max", "err_license_expired", "err_size_license"])
+def test_a_licence_that_fails_in_a_solve_says_what_to_do(case, mosek_raises, code):
+    mosek_raises(code)
+    with pytest.raises(PermissionError, match=f"{code}.*CLARABEL"):
+        case(10, 2).solve("ls-fpp", backend="cvxpy", solver="MOSEK")
+
+
+@pytest.mark.parametrize("method", PROGRAMS)
+def test_any_other_error_of_moseks_is_reported_by_the_status(case, mosek_raises, method):
+    mosek_raises("err_space")
+    result = case(10, 2).solve(method, backend="cvxpy", solver="MOSEK")
+    assert result.status == "failed"
+    assert "as MOSEK words it" in result.message
+
+
 def test_asking_for_mosek_when_it_is_not_installed_says_what_to_do(case, monkeypatch):
     monkeypatch.setitem(sys.modules, "mosek", None)
     with pytest.raises(ImportError, match="pip install mosek"):

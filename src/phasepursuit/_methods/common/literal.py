@@ -1,6 +1,8 @@
 """What the literal CVXPY programs share. Each program stands in its method's module."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from types import ModuleType
 from typing import Any
 
@@ -13,6 +15,7 @@ from phasepursuit._numerics.stopping import ProgramFailure
 
 _ACCURACY: dict[str, dict[str, Any]] = {"SCS": {"eps_abs": 1e-7, "eps_rel": 1e-7}}
 
+_MOSEK_LICENCE_CODES = range(1000, 1030)  # missing, expired, in use, no server, too small, …
 _MOSEK_HELP = (
     "A licence is free for academic use and on trial, from https://www.mosek.com/license/request/; "
     "save it as ~/mosek/mosek.lic. Or use solver='CLARABEL', solver='SCS' or backend='native', "
@@ -33,10 +36,8 @@ def import_cvxpy() -> ModuleType:
 def solve_program(program: Any, solver: str) -> float:
     """The optimal value. The solver is always named, or CVXPY would pick an unlicensed MOSEK."""
     cp = import_cvxpy()
-    if solver == "MOSEK":
-        _check_mosek()
     try:
-        with warnings.catch_warnings():
+        with _mosek_errors() if solver == "MOSEK" else nullcontext(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Solution may be inaccurate")
             warnings.filterwarnings("ignore", "Initializing a Constant")  # its own, for a 1×1 X
             cp.Problem.register_solve(__name__, _solve_in_stages)
@@ -60,7 +61,9 @@ def _solve_in_stages(program: Any, solver: str) -> None:
     program.unpack_results(solution, chain, inverse)
 
 
-def _check_mosek() -> None:
+@contextmanager
+def _mosek_errors() -> Iterator[None]:
+    """MOSEK's own errors as ours. It takes a licence at its first solve, and keeps it."""
     try:
         import mosek
     except ImportError as error:
@@ -68,11 +71,12 @@ def _check_mosek() -> None:
             f"solver='MOSEK' needs MOSEK: pip install mosek. {_MOSEK_HELP}"
         ) from error
     try:
-        with mosek.Env() as environment:
-            environment.checkoutlicense(mosek.feature.pts)
+        yield
     except mosek.Error as error:
+        if error.errno not in _MOSEK_LICENCE_CODES:
+            raise ProgramFailure(f"MOSEK failed ({error}); try backend='native'.") from error
         raise PermissionError(
-            f"solver='MOSEK' found no usable licence ({error.errno}). {_MOSEK_HELP}"
+            f"solver='MOSEK' found no usable licence ({error.errno!r}). {_MOSEK_HELP}"
         ) from error
 
 
