@@ -1,5 +1,8 @@
 """The paper's figures, drawn from their kept numbers."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -47,6 +50,38 @@ def test_the_bound_lies_on_top(draw):
 def test_the_two_histograms_have_the_same_axes(draw):
     limits = {(it.get_xlim(), it.get_ylim()) for name in ("fig3", "fig4") for it in draw(name).axes}
     assert len(limits) == 1
+
+
+def test_an_axis_that_is_part_linear_and_part_logarithmic_says_so(draw):
+    panels = [axes for name in ("fig6", "extra/outage") for axes in draw(name).axes]
+    assert {axes.get_yscale() for axes in panels} == {"linear", "symlog"}
+    for axes in panels:
+        assert ("then logarithmic" in axes.get_ylabel()) == (axes.get_yscale() == "symlog")
+
+
+def test_a_histogram_shows_the_counts_of_its_csv_and_nothing_in_the_gaps(draw, root):
+    bins = pd.read_csv(root / "figures/reference/fig3.csv")
+    bins = bins.query("method == 'b-fpp' and design == 'masked-fourier'")
+    counts = dict(zip(bins["from_db"], bins["count"], strict=True))
+    (outline,) = draw("fig3").axes[0].collections[0].get_paths()
+    for edge in np.arange(-20, 20):
+        count = counts.get(edge, 0)
+        assert not outline.contains_point((edge + 0.5, count + 0.5))
+        assert outline.contains_point((edge + 0.5, count - 0.5)) == (count > 0)
+
+
+def test_no_two_markers_of_a_spectrum_touch(draw):
+    figure = draw("fig8")
+    figure.draw_without_rendering()
+    for axes in figure.axes:
+        (dots,) = axes.lines
+        places = axes.transData.transform(dots.get_xydata())[:, 0] * 72 / figure.dpi
+        assert np.diff(places).min() > 1.2 * dots.get_markersize()
+
+
+def test_seaborn_comes_without_scipys_statistics_which_can_still_be_imported():
+    script = "import sys, phasepursuit._plots.style; assert 'scipy.stats' not in sys.modules"
+    subprocess.run([sys.executable, "-c", f"{script}; import scipy.cluster"], check=True)
 
 
 def test_any_number_of_curves_get_different_colours():

@@ -13,6 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, MaxNLocator, NullLocator
 
 from phasepursuit._plots import labels, style
+from phasepursuit._plots.quick_seaborn import sns
 from phasepursuit._studies.csv_files import groups
 from phasepursuit._studies.names import ABOVE_BOUND, BOUND, OF_OUTAGES, matches
 
@@ -153,8 +154,7 @@ def _histograms(summary: pd.DataFrame, settings: dict[str, Any]) -> Figure:
     for columns, bins in groups(summary, settings["keys"]):
         row = runs.index({key: columns[key] for key in run_keys})
         axes = grid[row, cases.index({key: columns[key] for key in case_keys})]
-        bars = bins["from_db"], bins["count"], bins["to_db"] - bins["from_db"]
-        axes.bar(*bars, align="edge", color=looks[row]["color"], linewidth=0, log=True)
+        _draw_histogram(axes, bins, looks[row]["color"])
         threshold = axes.axvline(settings["outage_db"], color="black", linestyle=":", linewidth=0.7)
         axes.grid(False)
         name = {key: columns[key] for key in ["method", *_varying(summary, ["init"])]}
@@ -164,7 +164,7 @@ def _histograms(summary: pd.DataFrame, settings: dict[str, Any]) -> Figure:
         axes.text(1, 1, words, size=7, in_layout=False, **corner)
     ends = np.floor(summary["from_db"].min() / 10), np.ceil(summary["to_db"].max() / 10)
     trials = int(bins["count"].sum())
-    axes.set(xlim=10 * np.array(ends), ylim=(0.5, 6 * trials))
+    axes.set(xlim=10 * np.array(ends), yscale="log", ylim=(0.5, 6 * trials))
     axes.yaxis.set(major_formatter="{x:g}", minor_locator=NullLocator())
     axes.yaxis.set_major_locator(FixedLocator([10**it for it in range(len(str(trials)))]))
     for letter, axes, case in zip(ascii_lowercase, grid[0], cases, strict=False):
@@ -179,31 +179,43 @@ def _histograms(summary: pd.DataFrame, settings: dict[str, Any]) -> Figure:
     return figure
 
 
+def _draw_histogram(axes: Axes, bins: pd.DataFrame, colour: str) -> None:
+    """The counts of the CSV as they are: each of its bins is one weighted point."""
+    edges = sorted({*bins["from_db"], *bins["to_db"]})
+    shape = {"element": "step", "color": colour, "alpha": 0.7, "linewidth": 0.6}
+    sns.histplot(bins, x="from_db", weights="count", bins=edges, ax=axes, **shape)
+    axes.set(xlabel=None, ylabel=None)
+
+
 def _spectra(summary: pd.DataFrame, settings: dict[str, Any]) -> Figure:
-    """A panel for each case, under its own legend, since the success rates differ."""
-    cases = list(groups(summary, _case_keys(settings)))
-    figure = Figure(figsize=(style.COLUMN, 0.2 + 2.15 * len(cases)))
-    parts = figure.subfigures(len(cases), squeeze=False).flat
-    for part, (case, rows) in zip(parts, cases, strict=True):
-        axes = part.add_subplot()
-        handles: dict[str, Any] = {}
-        truth = rows["found_percent"].isna() & (rows["method"] == "truth")
-        runs = list(groups(rows[~truth], ["method", "init"]))
-        looks = style.looks([columns["method"] for columns, _ in runs])
-        for (columns, lines), look in zip(runs, looks, strict=True):
-            name = {key: columns[key] for key in ["method", *_varying(rows, ["init"])]}
-            found = lines["found_percent"].iloc[0]
-            rate = (
-                "no spectrum" if np.isnan(found) else f"all tones found in {found:.1f}% of trials"
-            )
-            (handles[f"{labels.describe(name, settings)}: {rate}"],) = axes.plot(
-                lines["frequency_over_pi"], lines["magnitude"], **look
-            )
-        tones = rows[truth]
-        handles["True tones"] = axes.vlines(
-            tones["frequency_over_pi"], 0, tones["magnitude"], "black", linewidth=0.6, zorder=3
+    """A panel for each case and method, since good spectra would lie on one another."""
+    is_truth = summary["found_percent"].isna() & (summary["method"] == "truth")
+    runs = [columns for columns, _ in groups(summary[~is_truth], ["method", "init"])]
+    looks = style.looks([run["method"] for run in runs])
+    spectra = list(groups(summary[~is_truth], settings["keys"]))
+    figure = Figure(figsize=(style.COLUMN, 0.5 + 1.15 * len(spectra)))
+    grid = figure.subplots(len(spectra), sharex=True, sharey=True, squeeze=False)
+    for axes, (columns, atoms) in zip(grid.flat, spectra, strict=True):
+        look = looks[runs.index({key: columns[key] for key in ("method", "init")})]
+        _draw_stems(axes, atoms["frequency_over_pi"], atoms["magnitude"], look["color"])
+        case = {key: columns[key] for key in _case_keys(settings)}
+        tones = summary[is_truth & (summary[list(case)] == pd.Series(case)).all(axis=1)]
+        truth = axes.vlines(
+            tones["frequency_over_pi"], 0, tones["magnitude"], "0.8", lw=5, zorder=1
         )
-        axes.set(xlabel="Frequency ω/π", ylabel="Coefficient magnitude, first trial")
-        axes.set_title(labels.describe(case, settings), loc="left", parse_math=False)
-        style.legend_above(figure, handles, part)
+        name = case | {key: columns[key] for key in ["method", *_varying(summary, ["init"])]}
+        found = atoms["found_percent"].iloc[0]
+        rate = "no spectrum" if np.isnan(found) else f"all tones found in {found:.1f}% of trials"
+        title = fill(f"{labels.describe(name, settings)}: {rate}", 60)
+        axes.set_title(title, loc="left", parse_math=False)
+    axes.set_xlabel("Frequency ω/π")
+    figure.supylabel("Coefficient magnitude, first trial", size=8)
+    style.legend_above(figure, {"True tones": truth})
     return figure
+
+
+def _draw_stems(axes: Axes, places: pd.Series, heights: pd.Series, colour: str) -> None:
+    """However fine the grid, its dots stay apart."""
+    spacing = 0.75 * 72 * style.COLUMN / len(places)  # in points
+    axes.vlines(places, 0, heights, colour, linewidth=1)
+    axes.plot(places, heights, "o", color=colour, markersize=min(3, 0.65 * spacing), mew=0)

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from phasepursuit._plots import style
+from phasepursuit._plots.quick_seaborn import sns
 from phasepursuit._studies.artifacts import Arrays
 
 
@@ -20,7 +21,7 @@ def draw(arrays: Arrays) -> Figure:
         ("One measured pattern", np.fft.fftshift(arrays["first_pattern"]), {"cmap": "gray"}),
         ("True phase (rad)", np.angle(x), phase),
         ("Estimated phase (rad)", np.angle(estimate), phase),
-        ("Magnitude of the error", np.abs(estimate - x), {"cmap": "gray"}),
+        ("Magnitude of the error", np.abs(estimate - x), {"cmap": sns.cm.rocket}),
     ]
     figure = Figure(figsize=(style.PAGE, 4.1))
     for axes, (title, picture, scale) in zip(figure.subplots(2, 3).flat, panels, strict=True):

@@ -1,7 +1,6 @@
 """The look of every figure: a journal's column, and one colour, marker and dash for each method."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from colorsys import hsv_to_rgb
 from contextlib import AbstractContextManager, contextmanager
 from itertools import cycle
 from pathlib import Path
@@ -10,10 +9,10 @@ from typing import Any
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
-from matplotlib.colors import to_hex
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import FixedLocator, NullLocator
 
+from phasepursuit._plots.quick_seaborn import sns
 from phasepursuit._studies.names import slug
 
 COLUMN, PAGE = 3.5, 7.16  # inches, in an IEEE journal
@@ -45,32 +44,29 @@ _LOOKS = {
 _SPARE_COLOURS = ["#117733", "#AA3377", "#44AA99", "#8C510A", "#7777DD", "#AAAAAA", "#BB2222"]
 _SPARE_MARKERS, _SPARE_DASHES = "Dp>dH<1", [_DASHED, _DOTTED, _MIXED]
 
+# Over seaborn's theme for papers.
 _SETTINGS: dict[Any, Any] = {
     # These fonts come with matplotlib, so a figure is the same on every machine.
     "font.family": ["STIXGeneral", "DejaVu Sans"],
     "mathtext.fontset": "stix",
     "pdf.fonttype": 42,
-    "font.size": 8,
-    "axes.titlesize": 8,
+    **dict.fromkeys(("font.size", "axes.titlesize", "axes.labelsize"), 8),
+    **dict.fromkeys(("xtick.labelsize", "ytick.labelsize"), 8),
     "legend.fontsize": 7.5,
     "legend.frameon": False,
     "legend.columnspacing": 1.2,
     "legend.handlelength": 2.4,
-    **dict.fromkeys(("text.color", "axes.labelcolor", "axes.edgecolor"), "0.15"),
-    **dict.fromkeys(("xtick.color", "ytick.color"), "0.15"),
     "axes.grid": True,
-    "axes.axisbelow": True,
     "axes.linewidth": 0.6,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "grid.color": "0.9",
     "grid.linewidth": 0.5,
-    "lines.linewidth": 1.2,
-    "lines.solid_capstyle": "round",
-    "lines.markersize": 4.5,
     "lines.markeredgewidth": 0.8,
-    "xtick.major.width": 0.6,
-    "ytick.major.width": 0.6,
+    **dict.fromkeys(("xtick.major.width", "ytick.major.width"), 0.6),
+    **dict.fromkeys(("xtick.minor.width", "ytick.minor.width"), 0.4),
+    **dict.fromkeys(("xtick.major.size", "ytick.major.size"), 3.5),
+    **dict.fromkeys(("xtick.minor.size", "ytick.minor.size"), 2),
     "figure.constrained_layout.use": True,
 }
 
@@ -79,7 +75,7 @@ _SETTINGS: dict[Any, Any] = {
 def journal() -> Iterator[None]:
     with mpl.rc_context():
         mpl.rcdefaults()  # whatever the user's matplotlibrc says
-        mpl.rcParams.update(_SETTINGS)
+        sns.set_theme("paper", "ticks", "colorblind", color_codes=False, rc=_SETTINGS)
         yield
 
 
@@ -93,7 +89,7 @@ def looks(methods: Sequence[str]) -> list[dict[str, Any]]:
         _LOOKS.get(it) if it not in methods[:place] else None for place, it in enumerate(methods)
     ]
     more = max(own.count(None) - len(_SPARE_COLOURS), 0)
-    colours = _SPARE_COLOURS + [to_hex(hsv_to_rgb(it / more, 0.7, 0.8)) for it in range(more)]
+    colours = _SPARE_COLOURS + sns.husl_palette(more).as_hex()
     spare = zip(colours, cycle(_SPARE_MARKERS), cycle(_SPARE_DASHES))
     result = []
     for method, each in zip(methods, own, strict=True):
@@ -111,7 +107,9 @@ def curve_id(method: str) -> str:
 
 
 def magnify_small_values(axes: Axes, linear_up_to: float, ticks: Sequence[float]) -> None:
-    """A vertical scale that is linear near zero and logarithmic beyond."""
+    """A vertical scale that is linear near zero and logarithmic beyond, and says so."""
+    scale = f"linear up to {linear_up_to:g}, then logarithmic"
+    axes.set_ylabel(f"{axes.get_ylabel()}\n{scale}")
     axes.set_yscale("symlog", linthresh=linear_up_to, linscale=0.5)
     axes.yaxis.set_major_locator(FixedLocator(ticks))
     axes.yaxis.set_major_formatter(lambda value, _: f"{value:g}".replace("-", "−"))

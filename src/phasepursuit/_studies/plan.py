@@ -32,7 +32,7 @@ FIGURE = "figures/{name}.pdf"
 TABLE = "figures/{name}.tex"
 
 _SUFFIXES = {"figure": ("pdf", "png"), "table": ("tex", "md", "html")}
-_DRAWING = ["pandas", "matplotlib"]
+_DRAWING = ["pandas", "matplotlib", "seaborn"]
 
 # For each stage, the packages that can change its output, beyond those that every stage uses.
 _EVERYWHERE = ["python", "phasepursuit", "numpy", "scipy"]
