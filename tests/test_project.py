@@ -10,6 +10,7 @@ import zipfile
 import pytest
 import yaml
 from packaging.requirements import Requirement
+from packaging.version import Version
 
 
 @pytest.fixture(scope="module")
@@ -26,9 +27,40 @@ def declared(root):
     }
 
 
-@pytest.mark.parametrize("name", ["environment.yml", "workflow/envs/jobs.yaml"])
-def test_a_conda_environment_needs_conda_forge_alone_and_has_our_bounds(root, declared, name):
-    environment = yaml.safe_load((root / name).read_text())
+@pytest.fixture(scope="module")
+def locked(root):
+    """The pinned versions on the Python that made the reference."""
+    lines = re.findall(r"(?m)^\w.*", (root / "requirements.lock").read_text())
+    python = {"python_version": "3.11", "python_full_version": "3.11.0"}
+    pins = [pin for pin in map(Requirement, lines) if not pin.marker or pin.marker.evaluate(python)]
+    return {pin.name: Version(str(pin.specifier).removeprefix("==")) for pin in pins}
+
+
+def test_the_conda_environment_pins_the_design_cards_packages_as_the_lock_does(root, locked):
+    environment = yaml.safe_load((root / "environment.yml").read_text())
+    assert environment["channels"] == ["conda-forge"]
+    python, *conda, _, pip = environment["dependencies"]
+    assert python == "python=3.11"
+    pins = [line.split("==") for line in conda + pip["pip"] if not line.startswith("--editable")]
+    pinned = {name.removesuffix("-base"): Version(version) for name, version in pins}
+    assert pinned.items() <= locked.items()
+    card = {"snakemake", "numpy", "scipy", "cvxpy", "mosek", "matplotlib", "seaborn", "jupytext"}
+    assert card <= pinned.keys()
+
+
+@pytest.mark.parametrize(("extra", "name"), [(None, "numba"), ("pipeline", "snakemake")])
+def test_private_interfaces_are_trusted_only_as_far_as_tested(declared, locked, extra, name):
+    assert f"{locked[name].major}.{locked[name].minor + 1}" not in declared[extra][name]
+
+
+def test_the_citation_has_this_version(root):
+    project = tomllib.loads((root / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    citation = yaml.safe_load((root / "CITATION.cff").read_text(encoding="utf-8"))
+    assert (citation["title"], citation["version"]) == (project["name"], project["version"])
+
+
+def test_the_jobs_environment_needs_conda_forge_alone_and_has_our_bounds(root, declared):
+    environment = yaml.safe_load((root / "workflow/envs/jobs.yaml").read_text())
     assert environment["channels"] == ["conda-forge"]
     wanted = {key: it for group in declared.values() for key, it in group.items()}
     lines = [it for it in environment["dependencies"] if isinstance(it, str) and it != "pip"]

@@ -1,11 +1,11 @@
 # What jobs run in under `snakemake --sdm conda`. The workflow lends them the library itself.
-# These are lower bounds, which a test keeps in step with pyproject.toml. Nothing is pinned.
+# A test keeps these bounds in step with pyproject.toml. Nothing is pinned.
 channels: [conda-forge]
 dependencies:
   - python>=3.11
   - numpy>=2.0
   - scipy>=1.15
-  - numba>=0.61
+  - numba>=0.61,<0.69
   - h5py>=3.11
   - cvxpy>=1.6
   - matplotlib-base>=3.9
@@ -14,6 +14,7 @@ dependencies:
   - jupytext>=1.16
   - nbconvert-core>=7.16
   - pandas>=2.2
+  - seaborn-base>=0.13
   - tabulate>=0.9
   - pip
   - pip:
