@@ -1,17 +1,13 @@
-"""Compare the numbers of a build with those kept in figures/reference/, or keep new ones."""
+"""Compare the numbers of a build with those kept in figures/reference/."""
 
-import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from PIL import Image
 
-from phasepursuit._core.atomic import atomic_path
+from phasepursuit._studies.kept import FOLDER, kept_path
 from phasepursuit._studies.names import ABOVE_BOUND
-
-FOLDER = Path("figures/reference")
 
 # How far a number may move before it is a change, and not another processor's rounding.
 # docs/provenance.md has the measurements behind these.
@@ -28,10 +24,6 @@ _BOUND_TOLERANCE = 1e-4
 _CHAOTIC = {"design": "gaussian", "method": "wf"}
 
 Row = dict[str, float]
-
-
-def kept_path(path: str, folder: Path = FOLDER) -> Path:
-    return folder / Path(path).relative_to("figures")
 
 
 def differences(path: str, folder: Path = FOLDER) -> Iterator[str]:
@@ -84,15 +76,3 @@ def _by_key(frame: pd.DataFrame, keys: list[str]) -> dict[tuple[str, ...], Row]:
         tuple(row.pop(key) for key in keys): {name: float(it or "nan") for name, it in row.items()}
         for row in frame.to_dict("records")
     }
-
-
-def keep(path: str) -> None:
-    """Copy a file into the reference. A picture loses the colours that it does not need."""
-    kept_path(path).parent.mkdir(parents=True, exist_ok=True)
-    with atomic_path(kept_path(path)) as temporary:
-        if temporary.suffix == ".png":
-            with Image.open(path) as image:
-                palette = image.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
-                palette.save(temporary, optimize=True)
-        else:
-            shutil.copyfile(path, temporary)

@@ -2,7 +2,6 @@
 
 import argparse
 import json
-from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,8 +10,6 @@ from phasepursuit._cli.summary import counted
 
 if TYPE_CHECKING:
     from phasepursuit._studies.provenance import Chain
-
-_STAGES = ("generate", "solve", "bound", "score", "aggregate")
 
 
 def add_parser(subparsers: Any) -> None:
@@ -37,13 +34,17 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _explain(chain: "Chain") -> Iterator[str]:
-    if chain.records:
-        first, *sources = chain.records.values()
-        yield from _own_lines(first)
-        yield from _source_lines(sources)
+    records = list(chain.records.values())
+    is_kept = any("made_from" in record for record in records)
+    if records:
+        yield from _own_lines(records[0])
+        yield from _source_lines(records)
         yield ""
+    if is_kept:
+        yield "This is a kept copy. The files in results/ are not kept, and so are not checked."
     if chain.edited:
-        yield f"Edited since, so snakemake would build it again: {', '.join(chain.edited)}"
+        since = " it was kept" if is_kept else ", so snakemake would build it again"
+        yield f"Edited since{since}: {', '.join(chain.edited)}"
     yield from (f"PROBLEM: {problem}" for problem in chain.problems)
     if not chain.problems:
         yield f"Checked {counted(len(chain.records), 'file')}: all as written."
@@ -51,6 +52,7 @@ def _explain(chain: "Chain") -> Iterator[str]:
 
 def _own_lines(record: dict[str, Any]) -> Iterator[str]:
     from phasepursuit._studies.artifacts import digest
+    from phasepursuit._studies.provenance import main_settings
 
     settings = record["settings"]
     facts = {
@@ -59,8 +61,9 @@ def _own_lines(record: dict[str, Any]) -> Iterator[str]:
         "seed": record.get("seed"),
         "note": settings.get("note"),
         "caption": settings.get("caption"),
-        "settings": _settings(record),
+        "settings": main_settings(record),
         "code": f"{digest(record['code'])[:16]}, over {counted(len(record['code']), 'file')}",
+        "commit": record.get("commit"),
         "versions": ", ".join(f"{name} {it}" for name, it in record["versions"].items()),
     }
     yield f"{record['path']} (format version {record['format_version']})"
@@ -68,35 +71,13 @@ def _own_lines(record: dict[str, Any]) -> Iterator[str]:
 
 
 def _source_lines(records: list[dict[str, Any]]) -> Iterator[str]:
-    """Latest stage first, with the batches of a folder on one line."""
-    groups = defaultdict(list)
-    for record in records:
-        path = Path(record["path"])
-        groups[(path.parent if path.suffix == ".npz" else path).as_posix()].append(record)
-    if groups:
+    from phasepursuit._studies.provenance import sources
+
+    # A kept file's record tells of the files behind it, since they are not kept.
+    told = [source for record in records for source in record.get("made_from", [])]
+    if found := sources(records[1:]) + told:
         yield "\nMade from:"
-    order = {stage: -place for place, stage in enumerate(_STAGES)}
-    for name, batches in sorted(groups.items(), key=lambda it: order.get(it[1][0]["stage"], -9)):
-        stems = [Path(record["path"]).stem for record in batches]
-        span = f"/ (trials {stems[0].split('-')[0]}-{stems[-1].split('-')[-1]})"
-        yield f"  {batches[0]['stage']:<9} {name}{'' if Path(name).suffix else span}"
-        if words := _settings(batches[0]):
-            yield f"{'':<14}{words}"
-
-
-def _settings(record: dict[str, Any]) -> str:
-    """The settings that a person asks about. --json has them all."""
-    settings = record["settings"]
-    if record["stage"] == "generate":
-        values = {
-            key: [point[key] for point in settings["points"]] for key in settings["points"][0]
-        }
-        shown = {key: it[0] if it.count(it[0]) == len(it) else it for key, it in values.items()}
-        del shown["files"]
-    elif record["stage"] == "solve":
-        names = "method", "file", "function", "backend", "init", "grid"
-        shown = {key: settings.get(key) for key in names} | settings["options"] | settings["swept"]
-    else:
-        shown = {key: settings.get(key) for key in ("kind", "average", "outages", "outage_db")}
-    given = {key: it for key, it in shown.items() if it or type(it) in (int, float)}
-    return " ".join(f"{key}={value}" for key, value in given.items())
+    for source in found:
+        yield f"  {source['stage']:<9} {source['place']}"
+        if source["settings"]:
+            yield f"{'':<14}{source['settings']}"

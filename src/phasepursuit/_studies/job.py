@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import logging
 import sys
 import traceback
 from collections.abc import Iterator, Mapping
@@ -11,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from phasepursuit._studies import artifacts
-from phasepursuit._studies.packages import version
+from phasepursuit._studies.packages import commit, version
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,10 @@ class Job:
         artifacts.write_arrays(path, arrays, self._record(path))
 
     def writing(self, path: str) -> AbstractContextManager[Path]:
-        return artifacts.recorded_file(path, self._record(path))
+        # Only a record beside its file names the commit. Inside an .npz, it would change the bytes
+        # by which later jobs know their inputs, and so rebuild them.
+        at = {"commit": commit()} if commit() else {}
+        return artifacts.recorded_file(path, self._record(path) | at)
 
     def write_text(self, path: str, text: str) -> None:
         with self.writing(path) as temporary:
@@ -47,6 +51,8 @@ def running(snakemake: Any) -> Iterator[Job]:
     # and again at exit, would take a quarter of a short job's time.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    if not (compiling := logging.getLogger("phasepursuit.compiling")).handlers:
+        compiling.addHandler(logging.StreamHandler(sys.__stderr__))  # the build's console
     log = Path(snakemake.log[0]).open("w", encoding="utf-8", errors="backslashreplace")  # noqa: SIM115
     with log, redirect_stdout(log), redirect_stderr(log):
         try:

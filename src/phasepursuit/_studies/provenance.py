@@ -1,11 +1,14 @@
 """Follow an artifact's inputs back to the trials, checking every file on the way."""
 
 import os
+from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from phasepursuit._studies import fingerprint
 from phasepursuit._studies.artifacts import DamagedError, Record, file_checksum, read_record
+
+_STAGES = ("generate", "solve", "bound", "score", "aggregate")
 
 
 @dataclass
@@ -38,11 +41,50 @@ def trace(path: Path) -> Chain:
                 chain.problems.append(
                     f"{record['path']} was made from another {name} than is here."
                 )
-    hashes = {item for record in waiting for item in record["code"].items()}
-    points = [point for record in waiting for point in record["settings"].get("points", [])]
-    hashes |= {(it["file"], it["sha256"]) for point in points for it in point["files"].values()}
-    chain.edited = fingerprint.changed_files(hashes, root)
+    chain.edited = fingerprint.changed_files(source_files(waiting), root)
     return chain
+
+
+def source_files(records: list[Record]) -> set[tuple[str, str]]:
+    """The names and hashes of the code, and of a study's own data files."""
+    code = {item for record in records for item in record["code"].items()}
+    points = [point for record in records for point in record["settings"].get("points", [])]
+    data = {(file["file"], file["sha256"]) for point in points for file in point["files"].values()}
+    return code | data
+
+
+def sources(records: list[Record]) -> list[dict[str, str]]:
+    """The stage, place and settings of each: the latest stage first, a folder's batches as one."""
+    groups = defaultdict(list)
+    for record in records:
+        path = Path(record["path"])
+        groups[(path.parent if path.suffix == ".npz" else path).as_posix()].append(record)
+    found = []
+    for place, (first, *others) in groups.items():
+        if place != first["path"]:
+            stems = [Path(record["path"]).stem for record in (first, *others)]
+            place += f"/ (trials {stems[0].split('-')[0]}-{stems[-1].split('-')[-1]})"
+        found.append({"stage": first["stage"], "place": place, "settings": main_settings(first)})
+    order = {stage: -rank for rank, stage in enumerate(_STAGES)}
+    return sorted(found, key=lambda source: order.get(source["stage"], -len(_STAGES)))
+
+
+def main_settings(record: Record) -> str:
+    """The settings that a person asks about."""
+    settings = record["settings"]
+    if record["stage"] == "generate":
+        values = {
+            key: [point[key] for point in settings["points"]] for key in settings["points"][0]
+        }
+        shown = {key: it[0] if it.count(it[0]) == len(it) else it for key, it in values.items()}
+        del shown["files"]
+    elif record["stage"] == "solve":
+        names = "method", "file", "function", "backend", "init", "grid"
+        shown = {key: settings.get(key) for key in names} | settings["options"] | settings["swept"]
+    else:
+        shown = {key: settings.get(key) for key in ("kind", "average", "outages", "outage_db")}
+    given = {key: it for key, it in shown.items() if it or type(it) in (int, float)}
+    return " ".join(f"{key}={value}" for key, value in given.items())
 
 
 def _visit(path: Path, name: str, chain: Chain, waiting: list[Record]) -> str | None:
