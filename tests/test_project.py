@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+import tarfile
 import tomllib
 import zipfile
 
@@ -69,7 +70,7 @@ def test_the_jobs_environment_needs_conda_forge_alone_and_has_our_bounds(root, d
     assert conda.keys() >= declared[None].keys() - {"tqdm"}
 
 
-def test_a_wheel_builds_a_study_in_an_empty_folder(root, tmp_path):
+def test_a_wheel_builds_and_archives_a_study_in_an_empty_folder(root, tmp_path):
     builder = pytest.importorskip("hatchling.builders.wheel").WheelBuilder(str(root))
     wheel = next(builder.build(directory=str(tmp_path), versions=["standard"]))
     zipfile.ZipFile(wheel).extractall(tmp_path / "site")
@@ -77,11 +78,16 @@ def test_a_wheel_builds_a_study_in_an_empty_folder(root, tmp_path):
     study = "extends: bounds\ncases: {oversampling: [4]}\nreal: false\ntrials: 2\n"
     (folder / "mine.yaml").write_text(study)
     target = "figures/extra/mine-table.csv"
-    command = [sys.executable, "-m", "phasepursuit", "build", target, "--config", "study=mine.yaml"]
+    words = "build", "archive", "--config", "study=mine.yaml"
+    command = [sys.executable, "-m", "phasepursuit", *words]
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
     subprocess.run(command, cwd=folder, env=environment, check=True)
     assert "crb" in (folder / target).read_text()
     assert "site/phasepursuit/_pipeline" in next(folder.glob(".snakemake/log/*")).read_text()
+    with tarfile.open(folder / "figures/archive.tar.gz") as archive:
+        names = {name.partition("/")[2] for name in archive.getnames()}
+    assert {"run", "requirements.lock", "src/phasepursuit/bounds.py", "mine.yaml"} <= names
+    assert not any("_pipeline" in name for name in names)
 
 
 def test_the_lock_satisfies_every_requirement(root, declared):

@@ -46,6 +46,8 @@ def __getattr__(name: str) -> Any:
         value = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
     elif name in __all__:
         value = import_module(f"{__name__}.{name}")
+    elif name == "SNAKEFILE":  # for another Snakefile to use, wherever the package is installed
+        value = str(import_module(f"{__name__}._studies.home").HOME / "Snakefile")
     elif name == "__version__":
         value = import_module("importlib.metadata").version(__name__)
     else:
@@ -55,4 +57,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    return [*__all__, "SNAKEFILE", "__version__"]

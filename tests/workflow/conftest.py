@@ -1,6 +1,7 @@
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -24,8 +25,8 @@ class Project:
         for name, text in studies.items():
             (folder / f"config/paper/{name}.yaml").write_text(text)
 
-    def snakemake(self, *arguments, succeeds=True):
-        environment = os.environ | {"PYTHONPATH": str(self.source)}
+    def snakemake(self, *arguments, succeeds=True, **variables):
+        environment = os.environ | {"PYTHONPATH": str(self.source)} | variables
         environment.pop("PYTHONDONTWRITEBYTECODE", None)
         done = subprocess.run(
             [self.python, "-m", "snakemake", *arguments],
@@ -35,7 +36,9 @@ class Project:
             stderr=subprocess.STDOUT,
             text=True,
             start_new_session=True,
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # as at a terminal
         )
+        self.status = done.returncode
         assert (done.returncode == 0) == succeeds, done.stdout
         return done.stdout
 

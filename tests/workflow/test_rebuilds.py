@@ -7,6 +7,8 @@ import time
 import numpy as np
 import pytest
 
+from phasepursuit._studies import provenance
+
 pytestmark = pytest.mark.xdist_group("rebuilds")
 
 FIRST = """
@@ -52,10 +54,20 @@ def test_a_finished_build_is_current_and_verifies(project):
     assert b"/FontFile2" in (project.folder / "figures/second.pdf").read_bytes()
 
 
+def test_a_kept_picture_has_its_true_colours_and_is_redrawn_with_no_solve(project):
+    picture = project.folder / "figures/reference/second.png"
+    assert picture.read_bytes() == (project.folder / "figures/second.png").read_bytes()
+    picture.unlink()
+    assert "Jobs to run: 1 redraw." in project.snakemake("redraw")
+    chain = provenance.trace(picture)
+    assert (len(chain.records), chain.problems) == (2, [])
+
+
 def test_a_build_prints_its_progress_and_where_the_results_are(project):
     lines = project.log.splitlines()
     assert len(lines) < 20
     assert any("jobs done" in line for line in lines)
+    assert any("compiling phaselift" in line for line in lines) or "NUMBA_CACHE_DIR" in os.environ
     assert lines[-2].endswith("Results: figures/")
     assert lines[-1] == "They are the full results, not a quick look."
 

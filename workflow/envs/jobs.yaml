@@ -14,6 +14,8 @@ dependencies:
   - jupytext>=1.16
   - nbconvert-core>=7.16
   - pandas>=2.2
+  - pydantic>=2.9
+  - pyyaml>=6.0
   - seaborn-base>=0.13
   - tabulate>=0.9
   - pip

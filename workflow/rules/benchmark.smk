@@ -18,10 +18,8 @@ for figure, (names, suffixes) in BENCHMARKS.items():
 
 rule measure:
     """Run one benchmark. It uses one core, but takes all local ones so that no job disturbs it."""
-    input:
-        inputs_of(MEASURED),
     output:
-        MEASURED,
+        "results/benchmarks/{name}.csv",
     log:
         "results/logs/measure/{name}.log",
     conda:
@@ -31,7 +29,7 @@ rule measure:
         mem_mb=4000,
         runtime=60,
     params:
-        recipe=recipe_of(MEASURED),
+        recipe=recipe,
     script:
         "../scripts/measure.py"
 
@@ -39,9 +37,10 @@ rule measure:
 rule speed:
     """Our time against CVXPY's and solvephase's, as ratios."""
     input:
-        inputs_of("figures/speed.pdf"),
+        convex="results/benchmarks/convex.csv",
+        auto="results/benchmarks/auto.csv",
     output:
-        PLAN.outputs["figures/speed.csv"],
+        multiext("figures/speed", ".csv", ".md", ".pdf", ".png"),
     log:
         "results/logs/speed.log",
     conda:
@@ -50,7 +49,7 @@ rule speed:
         mem_mb=1000,
         runtime=10,
     params:
-        recipe=recipe_of("figures/speed.pdf"),
+        recipe=recipe,
     script:
         "../scripts/speed.py"
 
@@ -58,9 +57,9 @@ rule speed:
 rule scaling:
     """Time and memory against the size of the image."""
     input:
-        inputs_of("figures/scaling.pdf"),
+        times="results/benchmarks/scaling.csv",
     output:
-        PLAN.outputs["figures/scaling.csv"],
+        multiext("figures/scaling", ".csv", ".pdf", ".png"),
     log:
         "results/logs/scaling.log",
     conda:
@@ -69,6 +68,6 @@ rule scaling:
         mem_mb=1000,
         runtime=10,
     params:
-        recipe=recipe_of("figures/scaling.pdf"),
+        recipe=recipe,
     script:
         "../scripts/scaling.py"

@@ -1,11 +1,11 @@
 rule generate:
     """Draw a batch of trials: designs, signals and measurements."""
-    input:
-        inputs_of(plan.TRIALS),
     output:
-        plan.TRIALS,
+        "results/{study}/{case}/trials/{batch}.npz",
     log:
         "results/logs/generate/{study}/{case}/{batch}.log",
+    wildcard_constraints:
+        **ONE_PART,
     priority: 2
     conda:
         ENVIRONMENT
@@ -13,6 +13,6 @@ rule generate:
         mem_mb=1000,
         runtime=10,
     params:
-        recipe=recipe_of(plan.TRIALS),
+        recipe=recipe,
     script:
         "../scripts/generate.py"

@@ -1,18 +1,14 @@
-IMAGE, GALLERY = "results/image.npz", "results/gallery.npz"
-
-PLAN.add(IMAGE, "image", {"side": 256, "masks": 6, "snr_db": 25, "seed": PLAN.config.seed})
-PLAN.add(GALLERY, "gallery", {"photons": 1000, "seed": PLAN.config.seed})
+PLAN.add("results/image.npz", "image", {"side": 256, "masks": 6, "snr_db": 25, "seed": PLAN.config.seed})
+PLAN.add("results/gallery.npz", "gallery", {"photons": 1000, "seed": PLAN.config.seed})
 for name in ("image", "gallery"):
-    files = [f"figures/{name}.{it}" for it in ("csv", "pdf", "png")]
+    files = [f"figures/{name}.{suffix}" for suffix in ("csv", "pdf", "png")]
     PLAN.add(files, "image_figure", {"kind": name}, [f"results/{name}.npz"])
 
 
 rule image:
     """Recover a complex image from its coded diffraction patterns, without a matrix."""
-    input:
-        inputs_of(IMAGE),
     output:
-        IMAGE,
+        "results/image.npz",
     log:
         "results/logs/image.log",
     conda:
@@ -21,17 +17,15 @@ rule image:
         mem_mb=1000,
         runtime=10,
     params:
-        recipe=recipe_of(IMAGE),
+        recipe=recipe,
     script:
         "../scripts/image.py"
 
 
 rule gallery:
     """Recover a synthetic specimen through each instrument."""
-    input:
-        inputs_of(GALLERY),
     output:
-        GALLERY,
+        "results/gallery.npz",
     log:
         "results/logs/gallery.log",
     conda:
@@ -40,7 +34,7 @@ rule gallery:
         mem_mb=1000,
         runtime=10,
     params:
-        recipe=recipe_of(GALLERY),
+        recipe=recipe,
     script:
         "../scripts/gallery.py"
 
@@ -48,7 +42,7 @@ rule gallery:
 rule image_figure:
     """Draw the image or the gallery."""
     input:
-        inputs_of("figures/{name}.pdf"),
+        arrays="results/{name}.npz",
     output:
         multiext("figures/{name}", ".csv", ".pdf", ".png"),
     log:
@@ -61,6 +55,6 @@ rule image_figure:
         mem_mb=1000,
         runtime=10,
     params:
-        recipe=recipe_of("figures/{name}.pdf"),
+        recipe=recipe,
     script:
         "../scripts/image_figure.py"

@@ -18,7 +18,7 @@ rule notebooks:
 rule notebook:
     """Execute a notebook, and keep it as a page."""
     input:
-        inputs_of(NOTEBOOK),
+        summaries=outputs_of("aggregate", needed_by=NOTEBOOK),
     output:
         report(NOTEBOOK, category="Notebooks", labels={"Notebook": "{name}"}),
     log:
@@ -29,6 +29,6 @@ rule notebook:
         mem_mb=1000,
         runtime=10,
     params:
-        recipe=recipe_of(NOTEBOOK),
+        recipe=recipe,
     script:
         "../scripts/execute.py"

@@ -1,9 +1,9 @@
 rule figure:
     """Draw a summary."""
     input:
-        inputs_of(plan.FIGURE),
+        summary="figures/{name}.csv",
     output:
-        plan.FIGURE,
+        "figures/{name}.pdf",
         report(
             "figures/{name}.png",
             caption="../report/caption.rst",
@@ -20,7 +20,7 @@ rule figure:
         mem_mb=1000,
         runtime=10,
     params:
-        recipe=recipe_of(plan.FIGURE),
+        recipe=recipe,
     script:
         "../scripts/figure.py"
 
@@ -28,9 +28,9 @@ rule figure:
 rule table:
     """Set a summary as a table, in LaTeX, Markdown and HTML."""
     input:
-        inputs_of(plan.TABLE),
+        summary="figures/{name}.csv",
     output:
-        tex=plan.TABLE,
+        tex="figures/{name}.tex",
         md="figures/{name}.md",
         html=report(
             "figures/{name}.html",
@@ -48,6 +48,19 @@ rule table:
         mem_mb=1000,
         runtime=10,
     params:
-        recipe=recipe_of(plan.TABLE),
+        recipe=recipe,
     script:
         "../scripts/table.py"
+
+
+rule redraw:
+    """Draw the pictures in figures/reference/ again from the CSVs beside them, solving nothing."""
+    log:
+        "results/logs/redraw.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        recipes=kept_figures,
+    script:
+        "../scripts/redraw.py"

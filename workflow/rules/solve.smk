@@ -1,11 +1,13 @@
 rule solve:
     """Run one method, from one start, on a batch of trials."""
     input:
-        inputs_of(plan.ESTIMATES),
+        trials="results/{study}/{case}/trials/{batch}.npz",
     output:
-        plan.ESTIMATES,
+        "results/{study}/{case}/estimates/{run}/{batch}.npz",
     log:
         "results/logs/solve/{study}/{case}/{run}/{batch}.log",
+    wildcard_constraints:
+        **ONE_PART,
     priority: compiles
     conda:
         ENVIRONMENT
@@ -13,7 +15,7 @@ rule solve:
         mem_mb=1000,
         runtime=30 if PLAN.config.backend == "native" else 24 * 60,
     params:
-        recipe=recipe_of(plan.ESTIMATES),
+        recipe=recipe,
     script:
         "../scripts/solve.py"
 
@@ -21,17 +23,19 @@ rule solve:
 rule clock:
     """Run it again for its time, which goes into no file that must be reproducible."""
     input:
-        inputs_of(plan.TIMES),
+        trials="results/{study}/{case}/trials/{batch}.npz",
     output:
-        plan.TIMES,
+        "results/{study}/{case}/times/{run}/{batch}.npz",
     log:
         "results/logs/clock/{study}/{case}/{run}/{batch}.log",
+    wildcard_constraints:
+        **ONE_PART,
     conda:
         ENVIRONMENT
     resources:
         mem_mb=1000,
         runtime=30 if PLAN.config.backend == "native" else 24 * 60,
     params:
-        recipe=recipe_of(plan.TIMES),
+        recipe=recipe,
     script:
         "../scripts/clock.py"

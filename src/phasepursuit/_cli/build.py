@@ -1,9 +1,9 @@
 """`phasepursuit build`: run the pipeline in the working folder, with or without a checkout."""
 
 import argparse
-import os
 import sys
 from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 
@@ -14,8 +14,8 @@ def add_parser(subparsers: Any) -> None:
         usage="phasepursuit build [TARGET ...] [--config KEY=VALUE ...] [Snakemake's flags]",
         description="Build into figures/ and results/ of the working folder. With no target, that "
         "is every figure and table of the paper. Other targets: figures/fig5.pdf, audit, extras, "
-        "figures/report.html. Put targets before --config, whose keys include trials=5 for a "
-        "quick look, and study=FILE for your own study. -n shows what would run.",
+        "archive, figures/report.html. Put targets before --config, whose keys include trials=5 "
+        "for a quick look, and study=FILE for your own study. -n shows what would run.",
         add_help=False,
         prefix_chars="\0",  # every flag is Snakemake's
     )
@@ -29,11 +29,14 @@ def run(arguments: argparse.Namespace) -> int:
     if {"-h", "--help"} & set(arguments.words):
         arguments.print_help()
         return 0
-    if not all(map(find_spec, ("snakemake", "pandas", "pydantic", "matplotlib"))):
+    if not all(map(find_spec, ("snakemake", "pandas", "pydantic", "seaborn"))):
         raise ImportError(
             "build needs the pipeline extra. Install the package again with [pipeline] after its "
             "path, as in: pip install '.[pipeline]'"
         )
-    # -P keeps a user's file, such as random.py, from standing in for a module.
-    snakemake = [sys.executable, "-P", "-m", "snakemake", f"--snakefile={HOME / 'Snakefile'}"]
-    return os.execv(sys.executable, [*snakemake, *arguments.words])
+    # Under `python -m`, a user's file such as random.py would stand in for a module.
+    if sys.path[0] == str(Path.cwd()) and not sys.flags.safe_path:
+        del sys.path[0]
+    from snakemake import cli
+
+    return cli.main([f"--snakefile={HOME / 'Snakefile'}", *arguments.words])

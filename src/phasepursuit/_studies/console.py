@@ -8,7 +8,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable
 from os.path import commonpath
-from typing import Any
+from typing import Any, Literal
 
 from tqdm import tqdm
 
@@ -42,12 +42,14 @@ class Console(logging.Filter):
             return event not in _ROUTINE and not record.getMessage().startswith(_ROUTINE_WORDS)
         return False
 
-    def finish(self, *, succeeded: bool, log: Any) -> None:
+    def finish(self, outcome: Literal["done", "stopped", "failed"], log: Any) -> None:
         if self._bar is None:  # --quiet or --verbose
             return
         self._bar.close()
-        if succeeded:
+        if outcome == "done":
             _say(f"Done in {self._elapsed()}. {self._closing()}")
+        elif outcome == "stopped":
+            _say("The build was stopped. Finished jobs are kept, and the same command resumes it.")
         else:
             _say(f"The build failed; the cause is above. Finished jobs are kept. Log: {log}")
 
@@ -68,7 +70,7 @@ class Console(logging.Filter):
         return f"{minutes} min {seconds} s" if minutes else f"{seconds} s"
 
 
-def attach(logger: logging.Logger, console: Console) -> None:
+def attach(logger: logging.Logger, console: logging.Filter) -> None:
     for handler in logger.handlers:
         if handler.name == "DefaultStreamHandler":
             handler.addFilter(console)

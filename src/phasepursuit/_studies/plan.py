@@ -105,9 +105,20 @@ class Plan:
         """The inputs and the recipe of the job that writes `path`."""
         return self.jobs[self.first_output(path)]
 
+    def behind(self, paths: Iterable[str]) -> list[str]:
+        """Every file of the jobs that write these, and of all the jobs before them."""
+        jobs = dict.fromkeys(map(self.first_output, paths))
+        waiting = list(jobs)
+        for job in waiting:  # it grows as we go
+            for earlier in map(self.first_output, self.jobs[job][0]):
+                if earlier not in jobs:
+                    jobs[earlier] = None
+                    waiting.append(earlier)
+        return [path for job in jobs for path in self.outputs[job]]
+
     def notes(self, paths: Iterable[str]) -> list[str]:
         """How the studies behind these files depart from what their own files say."""
-        waiting, studies = list(dict.fromkeys(paths)), {}
+        waiting, studies = [path for path in dict.fromkeys(paths) if path in self._firsts], {}
         for path in waiting:  # it grows as we go
             inputs, recipe = self.job(path)
             if "study" in recipe:

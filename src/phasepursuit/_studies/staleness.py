@@ -14,21 +14,18 @@ class Staleness:
     def __init__(self, plan: Plan, forced: Callable[[str], bool]) -> None:
         self._plan, self._forced = plan, forced
         self._checksum = cache(file_checksum)
-        self._stale, self._reruns = cache(self._judge), cache(self._judge_with_inputs)
-
-    def is_stale(self, path: str) -> bool:
-        """Whether the job left a file that its recipe and present inputs would not give."""
-        return self._stale(self._plan.first_output(path))
+        self._reruns = cache(self._judge)
 
     def reruns(self, path: str) -> bool:
         """Whether the job, or one before it, is stale or forced."""
         return self._reruns(self._plan.first_output(path))
 
-    def _judge_with_inputs(self, job: str) -> bool:
-        inputs = self._plan.job(job)[0]
-        return self._forced(job) or self._stale(job) or any(map(self.reruns, inputs))
-
     def _judge(self, job: str) -> bool:
+        inputs = self._plan.job(job)[0]
+        return self._forced(job) or self._is_stale(job) or any(map(self.reruns, inputs))
+
+    def _is_stale(self, job: str) -> bool:
+        """Whether the job left a file that its recipe and present inputs would not give."""
         wanted = self._plan.job(job)[1]["digest"]
         records = [_record(path) for path in self._plan.outputs[job] if Path(path).exists()]
         if any(record.get("digest") != wanted for record in records):
