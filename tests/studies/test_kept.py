@@ -8,10 +8,18 @@ from pathlib import Path
 import pytest
 
 from phasepursuit._cli.main import main
-from phasepursuit._studies import artifacts, job, kept, packages
+from phasepursuit._studies import artifacts, job, kept, packages, provenance
 from phasepursuit._studies.staleness import Staleness
 
 SUMMARY, TABLE = "figures/extra/mine-table.csv", "figures/extra/mine-table.md"
+
+
+def test_every_kept_file_is_as_its_record_says(root):
+    """If not, it was put there by hand, and not by `snakemake reference` or `snakemake redraw`."""
+    folder = root / kept.FOLDER
+    files = [path for path in folder.rglob("*.*") if path.parent.name != "records"]
+    assert {artifacts.record_path(path) for path in files} == {*folder.rglob("records/*")}
+    assert [problem for path in files for problem in provenance.trace(path).problems] == []
 
 
 def test_a_kept_file_is_explained_and_checked_without_results(plan_study, build, capsys):

@@ -58,7 +58,8 @@ def sources(records: list[Record]) -> list[dict[str, str]]:
     groups = defaultdict(list)
     for record in records:
         path = Path(record["path"])
-        groups[(path.parent if path.suffix == ".npz" else path).as_posix()].append(record)
+        is_batch = path.suffix == ".npz" and "study" in record
+        groups[(path.parent if is_batch else path).as_posix()].append(record)
     found = []
     for place, (first, *others) in groups.items():
         if place != first["path"]:
