@@ -1,10 +1,11 @@
-"""This tree against version 0.1.0: many captures, and builds from nothing.
+"""This tree against a release: many captures, and builds from nothing.
 
-    python benchmarks/release.py [--turns 1]
+    python benchmarks/release.py [--turns 1] [--against COMMIT]
 
-It needs a clone with its history. The two take turns, and each has the least of its times. Captures
-are timed on one thread, compilation apart. Builds are timed by the clock on two cores, with no
-compiled kernel. The table is printed as Markdown.
+The release is version 0.1.0 as it first came out, unless another commit is named. This needs a
+clone with its history. The two take turns, and each has the least of its times. Captures are timed
+on one thread, compilation apart. Builds are timed by the clock on two cores, with no compiled
+kernel. The table is printed as Markdown.
 """
 
 import argparse
@@ -72,7 +73,8 @@ def build(tree: Path, target: str) -> Timing:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--turns", type=int, default=1)
-    turns = parser.parse_args().turns
+    parser.add_argument("--against", default=RELEASE, metavar="COMMIT")
+    arguments = parser.parse_args()
     tasks: dict[str, Callable[[Path], Timing]] = {
         "200 captures, N = 128, M = 768": captures,
         "The paper": partial(build, target="all"),
@@ -81,16 +83,16 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         trees = old, new = Path(folder, "old"), Path(folder, "new")
         subprocess.run(["git", "clone", "-q", ROOT, old], check=True)
-        subprocess.run(["git", "-C", old, "checkout", "-q", RELEASE], check=True)
+        subprocess.run(["git", "-C", old, "checkout", "-q", arguments.against], check=True)
         others = {it.name for it in ROOT.iterdir()} - {*PARTS}
         shutil.copytree(
             ROOT, new, ignore=lambda at, _: others if Path(at) == ROOT else ["__pycache__"]
         )
-        show("Task", "Version 0.1.0", "This tree", "Ratio")
+        show("Task", arguments.against, f"This tree ({pp.__version__})", "Ratio")
         for tree in trees:
             python(tree, tree, "-m", "compileall", "-q", "src")  # as an installer does
         for name, task in tasks.items():
-            runs = [[task(tree) for tree in trees] for _ in range(turns)]
+            runs = [[task(tree) for tree in trees] for _ in range(arguments.turns)]
             before, now = map(min, zip(*runs, strict=True))
             cells = (f"{seconds:.3g} s{error}" for seconds, error in (before, now))
             show(name, *cells, f"{before[0] / now[0]:.1f}×")
