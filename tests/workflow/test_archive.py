@@ -82,4 +82,4 @@ def test_the_archives_own_command_gives_the_same_numbers(project, unpacked):
 def test_a_study_outside_the_working_folder_is_refused(root, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     with pytest.raises(ValueError, match=r"\.\./far\.yaml lies outside the working folder"):
-        archive.pack("archive.tar.gz", [], root, {"study": ["../far.yaml"]})
+        archive.pack("archive.tar.gz", [], [], root, {"study": ["../far.yaml"]})

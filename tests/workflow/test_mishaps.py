@@ -1,4 +1,4 @@
-"""A build that is stopped, and one on a file system with no locks."""
+"""A build that is stopped, and folders that cannot be written or locked."""
 
 import errno
 import signal
@@ -6,6 +6,8 @@ import subprocess
 import sys
 
 import pytest
+
+from phasepursuit._cli.main import main
 
 pytestmark = pytest.mark.xdist_group("mishaps")
 
@@ -49,6 +51,12 @@ def test_a_build_that_is_stopped_has_not_failed(new_project, method, status):
     assert project.status == status
     assert (project.folder / "results/mine/all/trials/0000-0000.npz").exists()
     assert not list(project.folder.glob("results/**/.*partial*"))
+
+
+def test_a_working_folder_that_cannot_be_written_gets_a_message(monkeypatch, capsys):
+    monkeypatch.setattr("os.access", lambda *_: False)  # root may write anywhere
+    assert main(["build", "--dry-run"]) == 2
+    assert "cannot be written. Build in another folder" in capsys.readouterr().err
 
 
 HOLDS_THE_FOLDER = """

@@ -13,6 +13,7 @@ rule archive:
     conda:
         ENVIRONMENT
     params:
+        sources=source_names,
         root=str(ROOT),
         config=PLAN.config.model_dump(exclude_defaults=True),
     script:

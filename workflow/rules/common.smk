@@ -14,7 +14,7 @@ from phasepursuit._audit.planning import (
     add_pages,
     add_ranking,
 )
-from phasepursuit._studies import console, plan, workspace
+from phasepursuit._studies import console, plan, provenance, workspace
 from phasepursuit._studies.artifacts import file_checksum
 from phasepursuit._studies.config.reading import ConfigError, read_yaml
 from phasepursuit._studies.staleness import Staleness
@@ -147,6 +147,11 @@ def to_archive(wildcards):
     workflow.dag.forcefiles.add(ARCHIVE)  # any file of the project may have changed
     figures = [path for path in PLAN.jobs if path.startswith("figures/") and os.path.exists(path)]
     return PLAN.behind([*DEFAULT_TARGETS, *(path for path in figures if not STALENESS.reruns(path))])
+
+
+def source_names(wildcards):
+    recipes = [planned for _, planned in PLAN.jobs.values()]
+    return sorted({name for name, _ in provenance.source_files(recipes)})
 
 
 def kept_figures(wildcards):

@@ -3,9 +3,9 @@ from pathlib import Path
 
 from phasepursuit._studies.archive import pack
 
-root, config = Path(snakemake.params.root), snakemake.params.config
+given = snakemake.params
 try:
-    pack(snakemake.output[0], list(snakemake.input), root, config)
+    pack(snakemake.output[0], list(snakemake.input), given.sources, Path(given.root), given.config)
 except ValueError as mistake:
     Path(snakemake.log[0]).write_text(f"{mistake}\n", encoding="utf-8")
     sys.exit(1)

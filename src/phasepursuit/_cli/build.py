@@ -1,6 +1,7 @@
 """`phasepursuit build`: run the pipeline in the working folder, with or without a checkout."""
 
 import argparse
+import os
 import sys
 from importlib.util import find_spec
 from pathlib import Path
@@ -33,6 +34,11 @@ def run(arguments: argparse.Namespace) -> int:
         raise ImportError(
             "build needs the pipeline extra. Install the package again with [pipeline] after its "
             "path, as in: pip install '.[pipeline]'"
+        )
+    is_elsewhere = any(word.startswith(("-d", "--dir")) for word in arguments.words)
+    if not is_elsewhere and not os.access(".", os.W_OK):
+        raise PermissionError(
+            f"{Path.cwd()} cannot be written. Build in another folder, or use --directory."
         )
     # Under `python -m`, a user's file such as random.py would stand in for a module.
     if sys.path[0] == str(Path.cwd()) and not sys.flags.safe_path:

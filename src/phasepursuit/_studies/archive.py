@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from phasepursuit._core.atomic import atomic_path
-from phasepursuit._studies import artifacts, packages, provenance
+from phasepursuit._studies import artifacts, packages
 from phasepursuit._studies.config.reading import read_yaml
 from phasepursuit._studies.home import HOME, PACKAGE
 
@@ -36,19 +36,22 @@ sha256sum --check --quiet SHA256SUMS  # nothing was lost or changed on the way
 """
 
 
-def pack(path: str, built: list[str], root: Path, config: dict[str, Any]) -> None:
-    """`root` holds the Snakefile, and `config` is what `--config` changed."""
+def pack(
+    path: str, built: list[str], sources: list[str], root: Path, config: dict[str, Any]
+) -> None:
+    """`sources` are the code and data that the studies name, as records name them.
+
+    `root` holds the Snakefile, and `config` is what `--config` changed.
+    """
     config = config | {
         key: [_name(file) for file in config[key]] for key in config.keys() & {"study", "methods"}
     }
-    members = dict(_project(root))
-    for name in built:
-        record = artifacts.read_record(name)
-        beside = [] if name.endswith(".npz") else [artifacts.record_path(name)]
-        for file in (*beside, *map(Path, (name, *_users_files(record, root)))):
-            members[_name(file)] = file
+    files = [Path(name) for name in built]
+    files += [artifacts.record_path(name) for name in built if not name.endswith(".npz")]
+    files += [Path(name) for name in sources if not _is_ours(name, root)]
     for name in (*config.get("study", []), *config.get("methods", [])):
-        members |= {_name(file): file for file in _with_parents(Path(name))}
+        files += _with_parents(Path(name))
+    members = dict(_project(root)) | {_name(file): file for file in files}
 
     sums = (f"{artifacts.file_checksum(file)}  {name}\n" for name, file in sorted(members.items()))
     texts = {"ARCHIVE.md": _guide(built[0], config), "SHA256SUMS": "".join(sums)}
@@ -74,14 +77,10 @@ def _project(root: Path) -> Iterator[tuple[str, Path]]:
                 yield Path(name, inside).as_posix(), file
 
 
-def _users_files(record: artifacts.Record, root: Path) -> Iterator[str]:
-    """The code and data that a job took from the working folder."""
-    for name, _ in provenance.source_files([record]):
-        is_ours = name.startswith((f"{PACKAGE.name}/", "workflow/")) or any(
-            Path(name).resolve().is_relative_to(root.resolve() / part) for part in _PROJECT
-        )
-        if not is_ours:
-            yield name
+def _is_ours(source: str, root: Path) -> bool:
+    if source.startswith((f"{PACKAGE.name}/", "workflow/")):
+        return True
+    return any(Path(source).resolve().is_relative_to(root / part) for part in _PROJECT)
 
 
 def _with_parents(study: Path) -> Iterator[Path]:
