@@ -48,12 +48,10 @@ def test_transpose_does_not_conjugate(solved, refusal, bench):
     assert model.squared_error(solved("turned.npy y.npy --transpose")["x"], bench.x) < 1e-4
 
 
-def test_units_in_a_header_are_used_and_said(cli, solved, refusal, bench):
+def test_units_in_a_header_are_used_and_said(cli, solved, bench):
     np.savetxt("db.csv", 10 * np.log10(bench.y), header="Power (dBm)", comments="")
     assert_allclose(solved("A.npy db.csv")["x"], solved("A.npy y.npy")["x"], atol=1e-6)
     assert "40x1 real, dBm, 1 capture as db" in cli("solve A.npy db.csv").out
-    np.savetxt("unclear.csv", bench.y, header="Amplitude")
-    assert "--units magnitude" in refusal("solve A.npy unclear.csv")
 
 
 def test_an_overload_is_left_out(solved, bench):

@@ -41,7 +41,7 @@ def test_usage_mistakes(refusal):
     assert "COMMAND" in refusal("")
     assert "--meth" in refusal("solve A.npy y.npy --meth wf")
     assert "none.npy: No such file" in refusal("solve none.npy y.npy")
-    assert ".: Is a directory" in refusal("solve . y.npy")
+    assert "Pick the frames with a pattern" in refusal("solve . y.npy")
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,6 @@
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -37,7 +40,7 @@ def test_captures_in_rows_or_in_columns(solved, bench, x):
 def test_a_square_table_is_not_guessed(refusal, solved, bench, x):
     gains = np.arange(1, 41)
     np.savez("many.npz", rows=np.outer(gains**2, bench.y), columns=np.outer(bench.y, gains**2))
-    assert "--captures rows or --captures columns" in refusal("solve A.npy many.npz:rows")
+    assert re.search("--captures rows.*--captures columns", refusal("solve A.npy many.npz:rows"))
     for name in ("rows", "columns"):
         estimates = solved(f"A.npy many.npz:{name} --captures {name}")["x"]
         assert_allclose(estimates, np.outer(gains, x), atol=1e-4)
@@ -50,7 +53,7 @@ def test_n_captures_do_not_hide_a_transposed_design(refusal, bench):
 
 def test_an_axis_beside_the_measurements_is_doubted(cli, bench):
     np.savetxt("sweep.csv", np.column_stack([np.linspace(5, 80, 40), bench.y]), delimiter=",")
-    assert "sweep.csv: column 1 looks like an axis" in cli("solve A.npy sweep.csv").err
+    assert "sweep.csv: skipped column 1: an axis" in cli("solve A.npy sweep.csv").err
     np.savetxt("numbers.csv", np.arange(40))
     assert "may be an axis" in cli("solve A.npy numbers.csv").err
 
@@ -79,10 +82,27 @@ def test_faults_name_the_file(refusal, bench, spoil, flags, complaint):
     assert complaint in message
 
 
-def test_decibels_that_are_only_mentioned_get_a_question_or_a_warning(cli, refusal, bench):
-    np.savetxt("said.txt", bench.y, header="Power in dBm at the far end of the link")
-    assert "--units db" in refusal("solve A.npy said.txt")
-    np.savetxt("setting.txt", bench.y, header="Attenuation (dB): 10")
-    code, _, err = cli("solve A.npy setting.txt")
-    assert code == 0
-    assert "mentions" in err
+def test_a_flag_may_speak_of_one_file(cli, solved, refusal, bench, x):
+    np.savetxt("y.csv", np.c_[np.full(40, 1550), bench.y])
+    np.savetxt("A.csv", np.c_[bench.A, np.full(40, 30)])
+    assert "--numbering skip" in refusal("solve A.npy y.csv")
+    assert solved("A.csv y.csv --numbering y=skip")["x"].shape == (6,)
+    assert_allclose(solved("A.csv y.csv --numbering skip")["x"], x)
+    assert solved("A.csv y.csv --numbering skip --numbering A=keep")["x"].shape == (6,)
+    assert "Choose from: skip, keep" in refusal("solve A.npy y.csv --numbering drop")
+    assert "Unknown file 'z'" in refusal("solve A.npy y.csv --numbering z=skip")
+
+
+def test_frames_beside_a_matrix_are_flattened_in_the_order_that_is_named(solved, bench, x):
+    for order in "CF":
+        np.save("frames.npy", [bench.y.reshape((4, 10), order=order)] * 2)
+        assert_allclose(solved(f"A.npy frames.npy --order {order}")["x"], [x, x], atol=1e-6)
+
+
+def test_a_folder_of_counts_is_solved_and_drawn_and_never_written_over(cli, refusal, bench, x):
+    Path("shots").mkdir()
+    for number in (1, 2):
+        np.savez(f"shots/{number}.npz", y=np.rint(100 * bench.y).astype(np.uint16))
+    assert cli("solve A.npy shots -o out.npz --plot out.png").code == 0
+    assert_allclose(np.load("out.npz")["x"], [10 * x] * 2, atol=0.02)
+    assert "is an input" in refusal("solve A.npy shots -o shots/2.npz")

@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose
 
 import phasepursuit as pp
 from phasepursuit import bounds, model
+from phasepursuit._cli.spelling import with_flags
 
 
 def test_the_summary_and_the_file_name_what_was_found(cli, solved, bench):
@@ -50,10 +51,15 @@ def test_bound_follows_the_noise(cli, bench):
     ("command", "words"),
     [
         ("solve A.npy y.npy --method gs --noise poisson", "takes no --noise"),
-        ("solve A.npy y.npy --weights y.npy", "both weights and y"),
+        ("solve A.npy y.npy --weights y.npy", "both y and weights"),
         ("solve A.npy y.npy --background 5 --saturation 4", "not above the background"),
         ("bound A.npy --photons 9 --noise relative", "contradicts"),
     ],
 )
 def test_contradictions_are_named(refusal, command, words):
     assert words in refusal(command)
+
+
+def test_a_hint_spells_a_keyword_and_its_value_as_a_flag():
+    hint = with_flags("Pass background='fit', saturation=4095 or noise='poisson'.")
+    assert hint == "Pass --background fit, --saturation 4095 or --noise poisson."

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 import warnings
 
 import numpy as np
@@ -9,9 +10,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.io import savemat
 
-from phasepursuit._files import reading, units
-from phasepursuit._files.read import as_phasors, read
-from phasepursuit._files.reading import Hints
+from phasepursuit._files import reading as limits
+from phasepursuit._files.read import account
 
 RNG = np.random.default_rng(0)
 A, Y = RNG.standard_normal((12, 6)).round(4).view(complex), RNG.exponential(50, 12).round(4)
@@ -19,12 +19,11 @@ TIMES = np.arange(12) * 0.25
 
 
 @pytest.fixture
-def load(tmp_path):
-    def load(content, role="y", part="", **hints):
-        (tmp_path / "file").write_bytes(content.encode() if isinstance(content, str) else content)
-        usual = {"gaps": True, "length": 12} if role == "y" else {}
+def load(reading):
+    def load(content, role="y", part="", **answers):
         with warnings.catch_warnings(action="ignore"):
-            return read(f"{tmp_path}/file{':' * bool(part)}{part}", role, Hints(**usual | hints))
+            name = f"file{':' * bool(part)}{part}"
+            return reading(content, name, role, (12,) * (role == "y"), **answers)
 
     return load
 
@@ -42,7 +41,7 @@ def saved(save, *arguments, **keywords):
 ONE_CAPTURE = {
     "time": (table(TIMES, Y, above="Time (s),Power"), ""),
     "unnamed time": (table(TIMES, Y), ""),
-    "std": (table(Y, Y[::-1], above="mean,std"), ""),
+    "std": (table(Y, Y[::-1] / 20, above="mean,std"), ""),
     "wavelength": (table([1550] * 12, Y, above="Wavelength [nm],P"), ""),
     "footer": (table(TIMES, Y, above="t,P", below=f"Mean,{Y.mean()}\nEND"), ""),
     "savetxt": (table(Y[::-1], Y, above="# dark power", separator=" "), "power"),
@@ -117,93 +116,35 @@ def test_a_design(load, name):
     assert_allclose(load(DESIGNS[name], "A").values, A)
 
 
-@pytest.mark.parametrize(
-    "bad", ["," * 11, *(",".join([it] * 12) for it in ("########", "1.2.3", "ERR")), "4,5"]
-)
-@pytest.mark.parametrize("place", [0, 1])
-def test_a_bad_capture_keeps_its_place(load, bad, place):
-    lines = [",".join(map(str, it)) for it in (Y, Y[::-1])]
-    lines.insert(place, bad)
-    assert_array_equal(load(table(lines)).values, np.insert([Y, Y[::-1]], place, np.nan, axis=0))
-
-
-@pytest.mark.parametrize(
-    ("text", "role", "words", "hints", "values"),
-    [
-        (table(*A.T, TIMES * 3), "A", "--numbering", {"numbering": "skip"}, A),
-        (table([1550] * 12, *A.T), "A", "constant", {"numbering": "skip"}, A),
-        (table(*A.T, Y, above="a1,a2,a3,gain"), "A", "by its name", {"numbering": "skip"}, A),
-        (table(np.sort(Y), Y), "y", "sorted", {"numbering": "skip"}, Y[:, None]),
-        (table(Y, Y[::-1], Y + Y[::-1]), "y", "sum", {"numbering": "skip"}, np.c_[Y, Y[::-1]]),
-        (
-            table(Y, TIMES, above="amp,phase"),
-            "A",
-            "--pairs",
-            {"pairs": "radians"},
-            (Y * np.exp(1j * TIMES))[:, None],
-        ),
-        ("counts\n77.124\n8.500\n", "x", "--decimal", {"decimal": "comma"}, [[77124], [8500]]),
-    ],
-)
-def test_what_is_unclear_is_asked_and_the_flag_settles_it(load, text, role, words, hints, values):
-    with pytest.raises(ValueError, match=words):
-        load(text, role)
-    assert_allclose(load(text, role, **hints).values, values)
-
-
 def test_units_are_passed_on(load):
-    assert load(table(Y, above="Power (dBm)")).unit == "dBm"
-    assert load(table(Y, above="Unit: dBm\nTrace")).unit == "dBm"
-    assert load(table(TIMES, Y, above="time,level\ns,dB")).unit == "dB"
-    assert load(table(Y, above="# magnitude")).unit == "magnitude"
-    assert load(table(Y, above="magnitude squared")).unit == ""
-    assert_allclose(
-        as_phasors(load(table(Y, -Y, above="p1 [deg],p2 [deg]"), "A"))[:, 0],
-        np.exp(1j * np.deg2rad(Y)),
-    )
-    with pytest.raises(ValueError, match="units differ"):
-        load(table(Y, ["mW", "dBm"] * 6))
+    assert load(table(Y, above="Power (mW)")).unit == "mW"
+    assert load(table(Y, above="# magnitude")).scale == "magnitude"
+    assert load(table(Y, above="magnitude squared")).scale == "intensity"
+    phases = load(table(Y, -Y, above="p1 [deg],p2 [deg]"), "A").values
+    assert_allclose(phases[:, 0], np.exp(1j * np.deg2rad(Y)))
+    for text in (table(Y, ["mW", "dBm"] * 6), table(Y, Y, above="U (V),P (mW)")):
+        with pytest.raises(ValueError, match="units differ"):
+            load(text)
 
 
-def test_all_that_is_skipped_is_noted(load):
+def test_all_that_is_skipped_is_noted_in_one_line(load):
     text = table(list("abcdefghijkl"), TIMES, Y, above="Bench\n# note\nwho,time,P", below="END")
-    assert load(text).notes == [
-        "skipped lines 1, 3: above the numbers",
-        "skipped line 2: comment",
-        "skipped line 16: below the numbers",
+    assert account("log.csv", "y", load(text)) == [
+        "y from log.csv: 12×1 real",
+        "  skipped line 2: a comment; skipped column 2 (time): a time; skipped lines 1, 16: text; "
         "skipped column 1: text",
-        "skipped column 2 (time): an axis",
     ]
 
 
 def test_appended_arrays_are_all_read(load):
     content = saved(np.save, Y) + saved(np.save, 2 * Y)
     assert_array_equal(load(content).values, [Y, 2 * Y])
-    assert_array_equal(load(content, part="1").values, 2 * Y)
+    assert_array_equal(load(content, part="1").values, [2 * Y])
 
 
 def test_an_array_named_for_one_role_is_not_taken_for_another(load):
     with pytest.raises(ValueError, match="none of its arrays is named y"):
         load(saved(np.savez, A=A.real))
-
-
-@pytest.mark.needs("h5py")
-def test_plain_hdf5_keeps_its_axes_and_units(load, tmp_path):
-    import h5py
-
-    with h5py.File(tmp_path / "scan.h5", "w") as file:
-        file["entry/A"], file["entry/data/y"], file["title"] = A, Y, "text"
-        file["entry/data/y"].attrs["units"] = "dBm"
-        file["entry/loop"] = h5py.SoftLink("/entry")
-    content = (tmp_path / "scan.h5").read_bytes()
-    assert_array_equal(load(content, "A", "/entry/A").values, A)
-    assert (load(content).part, load(content).unit) == ("entry/data/y", "dBm")
-
-
-def test_a_tiff_stack(load):
-    frames = RNG.integers(60000, size=(3, 4, 5), dtype=np.uint16)
-    write = pytest.importorskip("tifffile").imwrite
-    assert_array_equal(load(saved(write, frames, photometric="minisblack")).values, frames)
 
 
 def test_a_workbook(load):
@@ -222,7 +163,7 @@ def test_a_workbook(load):
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
 def test_too_much_text_is_refused(load, monkeypatch, pack):
-    monkeypatch.setattr(reading, "MAX_BYTES", 2000)
+    monkeypatch.setattr(limits, "MAX_BYTES", 2000)
     with pytest.raises(ValueError, match="more than"):
         load(pack(b"1.5,2.5\n" * 1000))
 
@@ -259,12 +200,15 @@ def dialect(rng):
         "name": [f"probe{k}" for k in range(12)],
         "wavelength": [1550] * 12,
     }
+    prefix = pick(None, "", "", "# ")
+    if role == "A" and prefix is None:  # without their names, these are data in a design
+        del labels["time"], labels["wavelength"]
     for name in rng.permutation(list(labels))[: pick(0, 1, 1, 2)]:
         place = pick(0, 0, len(cells))
         cells.insert(place, labels[name])
         names.insert(place, name)
     pairs = f"Samples{separator}12\nInterval{separator}2"
-    header = pick("", separator.join(names), separator.join(names), "# " + separator.join(names))
+    header = "" if prefix is None else prefix + separator.join(names)
     above = "\n".join(
         filter(None, [pick("", "Bench 3, first try", "# saved today", pairs), header])
     )
@@ -285,14 +229,13 @@ def test_random_dialects_are_read_right_or_refused_with_a_cure(load):
         except ValueError as error:
             cause = str(error)
         else:
-            if len(found) != 12:  # the commands then name the count of rows
-                continue
+            found = found.T if role == "y" else found
             assert_allclose(
                 found, values, rtol=1e-6, atol=1e-9, err_msg=f"seed {seed}", strict=True
             )
             right += 1
             continue
-        assert "--" in cause or "line " in cause, (seed, cause)
+        assert re.search("--|line |does not suit A", cause), (seed, cause)
     assert right > 340
 
 
@@ -310,8 +253,7 @@ UNITS_STATED = {
 @pytest.mark.parametrize(("above", "below"), UNITS_STATED.values(), ids=UNITS_STATED)
 def test_decibels_count_wherever_they_are_stated(load, above, below):
     found = load(table(TIMES, Y, above=above, below=below, separator=";"))
-    assert_array_equal(found.values.ravel(), Y)
-    assert units.kind(found.unit) == "dB"
+    assert_allclose(found.values.ravel(), 10 ** (Y / 10))
 
 
 @pytest.mark.parametrize(
@@ -329,7 +271,6 @@ def test_decibels_count_wherever_they_are_stated(load, above, below):
 def test_a_setting_is_not_the_unit(load, above):
     found = load(table(Y, above=above))
     assert_array_equal(found.values.ravel(), Y)
-    assert not found.unit
 
 
 @pytest.mark.parametrize("order", ["Unit,Value", "Value,Status,Unit", "Time,Unit,Value"])
@@ -340,30 +281,14 @@ def test_a_column_of_units_may_stand_anywhere(load, order):
 
 
 def test_rows_have_names_as_columns_do(load):
-    found = load(table(["Angle (deg)", "Power (dBm)"], *np.transpose([Y[::-1], Y])))
-    assert_array_equal(found.values, [Y])
-    assert found.unit == "dBm"
-
-
-@pytest.mark.parametrize("place", [0, 1])
-def test_an_empty_column_among_captures_keeps_its_place(load, place):
-    columns = [Y, Y[::-1]]
-    columns.insert(place, [""] * 12)
-    assert_array_equal(load(table(*columns)).values.T, np.insert([Y, Y[::-1]], place, np.nan, 0))
-
-
-@pytest.mark.parametrize("place", [0, 1, 2])
-def test_a_word_of_failure_keeps_its_place(load, place):
-    lines = [",".join(map(str, it)) for it in (Y, Y[::-1])]
-    lines.insert(place, "ERROR timeout")
-    assert_array_equal(load(table(lines)).values, np.insert([Y, Y[::-1]], place, np.nan, axis=0))
+    found = load(table(["Angle (deg)", "Power (dBm)"], *np.transpose([TIMES, Y])))
+    assert_allclose(found.values, [10 ** (Y / 10)])
 
 
 @pytest.mark.parametrize("above", ["1550nm,1551nm", "1550,1551", "0 deg,45 deg", "# the first run"])
 def test_captures_may_be_named_by_their_settings(load, above):
     found = load(table(Y, Y[::-1], above=above))
-    assert_array_equal(found.values.T, [Y, Y[::-1]])
-    assert not found.unit
+    assert_array_equal(found.values, [Y, Y[::-1]])
 
 
 PRINTED = {
@@ -383,24 +308,9 @@ def test_one_vector_as_it_is_printed(load, content):
 
 def test_a_binary_design_may_have_labels_too(load):
     content = saved(np.save, np.c_[np.linspace(-60, 60, 12), A])
-    with pytest.raises(ValueError, match="--numbering"):
-        load(content, "A")
+    assert load(content, "A").values.shape == (12, 4)
     assert_array_equal(load(content, "A", numbering="skip").values, A)
-
-
-@pytest.mark.parametrize(
-    ("attributes", "stored"),
-    [
-        ({"scale_factor": 0.5, "add_offset": 3.0}, 2 * (Y - 3)),
-        ({"scaling_factor": 0.5, "offset": 3.0}, 2 * Y - 3),
-    ],
-)
-def test_packed_hdf5_is_unpacked(load, attributes, stored):
-    with pytest.importorskip("h5py").File(content := io.BytesIO(), "w") as file:
-        file.create_dataset("y", data=stored).attrs.update(attributes | {"Units": "dBm"})
-    found = load(content.getvalue())
-    assert_allclose(found.values, Y)
-    assert found.unit == "dBm"
+    assert_array_equal(load(saved(np.save, np.c_[np.arange(12), A / 2]), "A").values, A / 2)
 
 
 @pytest.mark.parametrize("turn", [360, np.inf])

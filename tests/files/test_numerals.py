@@ -1,6 +1,6 @@
 import pytest
 
-from phasepursuit._files.numerals import to_numbers
+from phasepursuit._files.text.numerals import to_numbers
 
 SPELLINGS = {
     "1.5+2i": 1.5 + 2j,

@@ -3,6 +3,7 @@
 import gzip
 import io
 import pickle
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,9 +11,6 @@ import pytest
 from numpy.testing import assert_array_equal
 from scipy import sparse
 from scipy.io import savemat
-
-from phasepursuit._files.read import read_array
-from phasepursuit._files.reading import Hints
 
 MATRIX = np.random.default_rng(0).standard_normal((5, 6)).view(complex)
 
@@ -32,7 +30,9 @@ def save_matlab_73(file, variables):
                 node.update(data=pairs(values.data), ir=values.indices, jc=values.indptr)
                 node.attrs["MATLAB_sparse"] = values.shape[0]
             elif isinstance(values, str):
-                node = root.create_dataset(name, data=np.frombuffer(values.encode("utf-16"), "u2"))
+                node = root.create_dataset(
+                    name, data=np.frombuffer(values.encode("utf-16-le"), "u2")
+                )
             else:
                 node = root.create_dataset(name, data=pairs(values.T))
             node.attrs["MATLAB_class"] = np.bytes_("char" if isinstance(values, str) else "double")
@@ -61,11 +61,12 @@ def container(request):
 
 def test_choosing_a_variable(read, container):
     write, name = container
-    assert_array_equal(read(write({"A": MATRIX, "y": MATRIX.real}), name), MATRIX.real)
+    read = partial(read, role="x")
+    assert_array_equal(read(write({"A": MATRIX, "x": MATRIX.real}), name), MATRIX.real)
     assert_array_equal(read(write({"only": MATRIX, "note": "text"}), name), MATRIX)
     both = write({"A": MATRIX, "b0": MATRIX.real, "note": "text"})
     assert_array_equal(read(both, f"{name}:A"), MATRIX)
-    with pytest.raises(ValueError, match=r"none of its arrays is named y.*A \(5×3\), b0"):
+    with pytest.raises(ValueError, match=r"none of its arrays is named x.*A \(5×3\), b0"):
         read(both, name)
     with pytest.raises(ValueError, match=r"no variable 'B0'\. Did you mean 'b0'"):
         read(both, f"{name}:B0")
@@ -75,7 +76,7 @@ def test_choosing_a_variable(read, container):
 
 def test_a_file_cut_anywhere_is_refused(read, container):
     write, name = container
-    content = write({"y": MATRIX})
+    content = write({"A": MATRIX})
     for size in np.linspace(1, len(content) - 1, 25, dtype=int):
         with pytest.raises(ValueError, match=name):
             read(content[:size], name)
@@ -85,17 +86,36 @@ def test_sparse_matrices(read):
     matrix = sparse.csc_array(np.triu(MATRIX))
     for content in (
         saved(sparse.save_npz, matrix),
-        WRITERS["mat 7"]({"y": matrix}),
-        WRITERS["mat 7.3"]({"y": matrix}),
+        WRITERS["mat 7"]({"A": matrix}),
+        WRITERS["mat 7.3"]({"A": matrix}),
     ):
         assert_array_equal(read(content, "data"), np.triu(MATRIX))
 
 
 @pytest.mark.parametrize("dtype", ["u1", ">i2", "f2", "f4", "c8"])
-@pytest.mark.parametrize("gaps", [False, True])
-def test_narrow_types_are_widened(read, dtype, gaps):
-    values = read(saved(np.save, np.array([255, 3], dtype)), "data.npy", gaps=gaps)
-    assert_array_equal(values**4, [255**4, 81])
+def test_narrow_types_are_widened_in_a_design(read, dtype):
+    assert_array_equal(read(saved(np.save, np.array([255, 3], dtype)), "A.npy") ** 4, [255**4, 81])
+
+
+@pytest.mark.parametrize("dtype", ["u2", "u4", "i4"])
+def test_counts_keep_their_type_unless_they_are_converted(read, dtype):
+    counts = np.array([[np.iinfo(dtype).max, 3, 9], [5, 0, 1]], dtype)
+    found = read(saved(np.save, counts), "y.npy", "y", (3,))
+    assert_array_equal(found, counts, strict=True)
+    assert_array_equal(read(None, "y.npy", "y", (3,), units="magnitude"), counts.astype(float) ** 2)
+
+
+@pytest.mark.parametrize("tail", [bytes(200), b"\n", b"saved by a camera"])
+def test_bytes_after_an_array_are_noted(reading, tail):
+    found = reading(saved(np.save, MATRIX) + tail, "A.npy")
+    assert_array_equal(found.values, MATRIX)
+    assert found.notes == [f"skipped {len(tail)} bytes after the array"]
+
+
+def test_a_variable_may_give_the_unit(read, container):
+    write, name = container
+    found = read(write({"y": np.array([[10.0, 30, 20]]), "units": "dBm"}), name, "y", (3,))
+    assert_array_equal(found, [[10, 1000, 100]])
 
 
 class Payload:
@@ -110,7 +130,7 @@ class Payload:
 
 def test_nothing_is_unpickled(read, tmp_path):
     objects = np.array([Payload(tmp_path / "unpickled")])
-    for content in (saved(np.save, objects), saved(np.savez, y=objects), pickle.dumps(objects)):
+    for content in (saved(np.save, objects), saved(np.savez, A=objects), pickle.dumps(objects)):
         with pytest.raises(ValueError, match="pickle"):
             read(content, "data.npy")
     assert not (tmp_path / "unpickled").exists()
@@ -122,9 +142,10 @@ def test_nothing_is_unpickled(read, tmp_path):
         (b"", "data.csv", "empty"),
         (b"PK\x03\x04", "data.xlsx", "workbook is damaged"),
         (gzip.compress(b"1,2")[:-3], "data.csv.gz", "gzip"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "data.png", "not text"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "data.png", "damaged"),
+        (b"\0\1\2\3" + bytes(range(256)), "data.raw", "not text"),
         (b"1,2\n", "data.npy", "does not start as a .npy file"),
-        (saved(np.save, [1.0, np.nan]), "data.npy", r"y\[1\] is nan"),
+        (saved(np.save, [1.0, np.nan]), "data.npy", r"A\[1\] is nan"),
         (saved(np.save, []), "data.npy", "empty"),
         (saved(np.save, [1.0]), "data.npy:y", "leave out ':y'"),
     ],
@@ -139,8 +160,7 @@ def test_matlab_ascii_under_a_mat_suffix(read):
     assert_array_equal(read("   1.5e+00   2.5e+00\n", "data.mat"), [[1.5, 2.5]])
 
 
-def test_a_colon_may_be_part_of_a_path(tmp_path):
+def test_a_colon_or_a_bracket_may_be_part_of_a_path(read, tmp_path):
     np.savez(tmp_path / "12:30.npz", first=[1.0], second=[2.0])
-    np.save(tmp_path / "12:30.npy", [3.0])
-    assert read_array(f"{tmp_path}/12:30.npz:second", "y", Hints()) == [2]
-    assert read_array(f"{tmp_path}/12:30.npy", "y", Hints()) == [3]
+    assert read(None, "12:30.npz:second") == [2]
+    assert read(saved(np.save, [3.0]), "run[1].npy") == [3]

@@ -60,7 +60,7 @@ def run(arguments: argparse.Namespace) -> int:
             signals = [design.read_signal(arguments.signal, arguments, instrument)]
         with naming(source):
             scoring.check_scale(instrument.A, signals[0])
-        stated = noise.read_noise(arguments, instrument, noise.read_weights(arguments, instrument))
+        stated = noise.read_noise(arguments, instrument, design.read_weights(arguments, instrument))
         cases.append((source, instrument.A, stated, signals))
     with working(sum(len(signals) for *_, signals in cases), "signal") as advance:
         records = [

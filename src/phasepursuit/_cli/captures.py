@@ -61,10 +61,15 @@ def intensities_of(A: Design, x: NDArray) -> NDArray:
         return np.abs(A @ x.ravel()) ** 2
 
 
+def as_floats(y: NDArray) -> NDArray:
+    """With NaN for what is masked."""
+    return np.ma.filled(y.astype(float), np.nan)
+
+
 def noise_fields(result: Any, A: Design, y: NDArray, weights: NDArray | None) -> Record:
     """Of a `Result` or `Tones`. The misfit is ‖y − |Ax|²‖/‖y‖, over the readings that it fits."""
     with np.errstate(all="ignore"):
-        y = np.ma.filled(y, np.nan)
+        y = as_floats(y)
         used = (y < (result.saturation or np.inf)) & (weights != 0)
         used[result.outliers] = False
         signal = (y - result.background)[used]

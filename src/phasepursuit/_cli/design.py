@@ -1,35 +1,45 @@
-"""The design A from a file, in any of the forms that the flags describe."""
+"""The design A from a file, in any form that the flags describe; and arrays that suit it."""
 
 import argparse
 import math
 import warnings
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from phasepursuit._cli import outputs
+from phasepursuit._cli import files
 from phasepursuit._core import checks
 from phasepursuit._core.design import Design
-from phasepursuit._files.numerals import MARKS
-from phasepursuit._files.read import account, as_phasors, naming, read, split_name
-from phasepursuit._files.reading import PAIRS, Hints, Reading, Shape, describe
+from phasepursuit._files.matrices import read_matrix
+from phasepursuit._files.read import naming
+from phasepursuit._files.reading import Expected, Reading, Shape, describe
+
+SizeCheck = Callable[[tuple[int, int]], None]  # it sees M and N, and may refuse them
 
 
 class Instrument(NamedTuple):
     A: Design
     signal_shape: Shape  # N, or H×W under image masks
     capture_shape: Shape  # M, or the shape of the masks
-    bare: bool = False  # whether A came from a table without names
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
         "how to read the files",
-        "Each is text, NumPy, MATLAB, HDF5, TIFF or Excel. FILE:NAME picks a variable or columns.",
+        "Each is text, Excel, NumPy, MATLAB, HDF5, FITS, WAV or a picture; or a folder or a "
+        "pattern of them. FILE:NAME picks a variable or columns. A flag speaks of one file alone "
+        "when its value starts with that file's role, as in --numbering y=skip.",
     )
-    group.add_argument("--degrees", action="store_true", help="A_FILE holds phases in degrees")
+    group.add_argument(
+        "--degrees",
+        dest="phases",
+        action="append_const",
+        const=("A", "degrees"),
+        help="A_FILE holds phases in degrees",
+    )
     form = group.add_mutually_exclusive_group()
     form.add_argument(
         "--adjoint",
@@ -49,66 +59,52 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="under --masks, frames have zero frequency in the middle",
     )
-    group.add_argument("--decimal", choices=MARKS, help="the decimal mark, where it is ambiguous")
-    group.add_argument(
-        "--numbering",
-        choices=("skip", "keep"),
-        help="what to do with a row or column that looks like numbering or labels",
-    )
-    group.add_argument(
-        "--pairs", choices=PAIRS, help="how two columns of A_FILE make a complex number"
-    )
-    parser.set_defaults(read=None)
+    files.add_flags(group, of_readings=False)
 
 
-def read_file(source: str, role: str, arguments: argparse.Namespace, **more: Any) -> Reading:
-    """No part of a file serves in two roles."""
-    reading = read(source, role, Hints(arguments.decimal, arguments.numbering, **more))
-    if reading.links:
-        outputs.check(arguments, reading.links)
-    taken = vars(arguments).setdefault("taken", {})
-    other = taken.setdefault((split_name(source)[0].resolve(), reading.part), role)
-    if other != role:
-        raise ValueError(f"{source} would be both {other} and {role}. Pick each with FILE:NAME.")
-    return reading
+def read_design(source: str, arguments: argparse.Namespace, check_size: SizeCheck) -> Instrument:
+    """Without a y to say anything of it."""
+    found = load(source, arguments, check_size)
+    return interpret(source, found, expected(arguments), arguments, check_size)
 
 
-def record(
-    arguments: argparse.Namespace, source: str, role: str, reading: Reading, more: str = ""
-) -> None:
-    """Add to the summary's account of what was read."""
-    arguments.read = [*(arguments.read or ()), *account(source, role, reading, more)]
+def expected(arguments: argparse.Namespace) -> Expected:
+    return Expected("masks" if arguments.masks else "A", transposed=bool(turned(arguments)))
 
 
-def read_design(
-    source: str, arguments: argparse.Namespace, check_size: Callable[[tuple[int, int]], None]
-) -> Instrument:
-    """`check_size` sees M and N, and may refuse them, before the file's entries are loaded."""
-
-    def admit(shape: Shape) -> None:
-        check_size(_masked_size(shape) if arguments.masks else _matrix_size(shape, arguments))
-
+def load(source: str, arguments: argparse.Namespace, check_size: SizeCheck) -> Reading:
     if arguments.fftshift and not arguments.masks:
         raise ValueError("--fftshift describes the frames of --masks; pass that too, or neither.")
-    role = "masks" if arguments.masks else "A"
-    reading = read_file(source, role, arguments, admit=admit, pairs=arguments.pairs)
+    admit = partial(_admit, arguments, check_size)
+    return files.load(source, expected(arguments).role, arguments, admit)
+
+
+def interpret(
+    source: str, found: Reading, known: Expected, arguments: argparse.Namespace, check: SizeCheck
+) -> Instrument:
+    answers = files.answers_for("A", arguments)
     with naming(source):
-        values = as_phasors(reading, arguments.degrees)
-        if np.isrealobj(values) and np.abs(values).max() >= 90 and not np.any(values % 22.5):
+        reading = read_matrix(found, known, answers)
+        values = reading.values
+        _admit(arguments, check, values.shape)
+        may_be_phases = np.isrealobj(values) and not answers.phases
+        if may_be_phases and np.abs(values).max() >= 90 and not np.any(values % 22.5):
             warnings.warn("if these are phases in degrees, pass --degrees.", stacklevel=2)
-        record(arguments, source, role, reading)
         if not values.any():
             raise ValueError("every entry is zero, so y would say nothing about x.")
+    files.record(arguments, source, known.role, reading)
+    return instrument_of(values, arguments)
+
+
+def instrument_of(values: NDArray, arguments: argparse.Namespace) -> Instrument:
     if arguments.masks:
         from phasepursuit.operators import CodedDiffraction
 
-        return Instrument(
-            CodedDiffraction(values, arguments.fftshift), values.shape[1:], values.shape
-        )
-    bare = reading.bare and np.isrealobj(values) and not (arguments.pairs or turned(arguments))
+        operator = CodedDiffraction(values, arguments.fftshift)
+        return Instrument(operator, values.shape[1:], values.shape)
     values = values.conj() if arguments.adjoint else values
     A = checks.matrix("A", values.T if turned(arguments) else values)
-    return Instrument(A, A.shape[1:], A.shape[:1], bare)
+    return Instrument(A, A.shape[1:], A.shape[:1])
 
 
 def turned(arguments: argparse.Namespace) -> str:
@@ -118,15 +114,34 @@ def turned(arguments: argparse.Namespace) -> str:
 
 def read_signal(source: str, arguments: argparse.Namespace, instrument: Instrument) -> NDArray:
     """A non-zero x for this design, as a flat complex vector."""
-    length = instrument.A.shape[1]
-    reading = read_file(source, "x", arguments, length=length)
-    record(arguments, source, "x", reading)
-    values = reading.values
+    values = files.read(source, Expected("x", instrument.signal_shape), arguments)
     with naming(source):
         flat = values.ravel() if values.shape == instrument.signal_shape else values
         if not values.any():
             raise ValueError("x is zero throughout; give another.")
-        return checks.vector("x", flat, length, real=arguments.real) + 0j
+        return checks.vector("x", flat, instrument.A.shape[1], real=arguments.real) + 0j
+
+
+def read_weights(arguments: argparse.Namespace, instrument: Instrument) -> NDArray | None:
+    if arguments.weights is None:
+        return None
+    return read_frame(arguments.weights, "weights", arguments, instrument)
+
+
+def read_frame(
+    source: str, role: str, arguments: argparse.Namespace, instrument: Instrument
+) -> NDArray:
+    """One real value for each measurement, laid out as a capture is."""
+    values = files.read(source, Expected(role, instrument.capture_shape), arguments)
+    with naming(source):
+        if values.shape == instrument.capture_shape[1:]:  # one camera frame serves every mask
+            values = np.broadcast_to(values, instrument.capture_shape)
+        flat = values.ravel() if values.shape == instrument.capture_shape else values
+        return checks.vector(role, flat, instrument.A.shape[0], real=True)
+
+
+def _admit(arguments: argparse.Namespace, check_size: SizeCheck, shape: Shape) -> None:
+    check_size(_masked_size(shape) if arguments.masks else _matrix_size(shape, arguments))
 
 
 def _matrix_size(shape: Shape, arguments: argparse.Namespace) -> tuple[int, int]:

@@ -37,12 +37,9 @@ def add_parser(subparsers: Any) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     outputs.check(arguments, [arguments.design, arguments.measurements, *noise.sources(arguments)])
-    instrument = design.read_design(arguments.design, arguments, _check_size)
-    if len(instrument.signal_shape) > 1:
-        raise ValueError(f"{arguments.design}: tones lie along one axis, so masks must be K×N.")
-    weights = noise.read_weights(arguments, instrument)
-    y = measurements.read_captures(arguments, instrument, weights)
-    stated = noise.read_noise(arguments, instrument, weights)
+    measured = measurements.read(arguments, _check_size, most_axes=1)
+    instrument, y = measured.instrument, measured.y
+    stated = noise.read_noise(arguments, instrument, measured.weights, measured.reading.scale)
     settings = {"count": arguments.count, "seed": arguments.seed}
     records = captures.gather((_fit(instrument.A, each, settings | stated) for each in y), y)
     captures.warn_of_doubts(records)

@@ -3,10 +3,11 @@
 import argparse
 from typing import Any
 
-from phasepursuit._cli import design
+from phasepursuit._cli import design, files
 from phasepursuit._cli.design import Instrument
 from phasepursuit._cli.spelling import errors_with_flags
 from phasepursuit._core import checks
+from phasepursuit._files.reading import Expected
 from phasepursuit._methods import registry
 from phasepursuit._methods.options import STARTS, check_options
 
@@ -34,9 +35,7 @@ def read_options(arguments: argparse.Namespace, instrument: Instrument) -> dict[
     elif arguments.start is not None:
         options["x0"] = design.read_signal(arguments.start, arguments, instrument)
     if arguments.dictionary is not None:
-        reading = design.read_file(arguments.dictionary, "dictionary", arguments)
-        design.record(arguments, arguments.dictionary, "dictionary", reading)
-        options["dictionary"] = reading.values
+        options["dictionary"] = files.read(arguments.dictionary, Expected("dictionary"), arguments)
     with errors_with_flags():
         check_options(arguments.method, arguments.backend, arguments.real, options)
     return options

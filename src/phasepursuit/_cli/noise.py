@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from phasepursuit._cli import measurements
-from phasepursuit._cli.design import Instrument
-from phasepursuit._files.read import naming
+from phasepursuit._cli.design import Instrument, read_frame
+from phasepursuit._files.changes.units import in_intensity
 from phasepursuit._noise.models import NOISES
 
 
@@ -43,30 +42,18 @@ def sources(arguments: argparse.Namespace) -> list[str | None]:
     return [arguments.weights, arguments.background]
 
 
-def read_weights(arguments: argparse.Namespace, instrument: Instrument) -> NDArray | None:
-    if arguments.weights is None:
-        return None
-    return measurements.read_frame(arguments.weights, "weights", arguments, instrument)
-
-
 def read_noise(
-    arguments: argparse.Namespace, instrument: Instrument, weights: NDArray | None
+    arguments: argparse.Namespace, instrument: Instrument, weights: NDArray | None, scale: str = ""
 ) -> dict[str, Any]:
-    """The keyword arguments of `pp.solve`. Read y first, as its file may state the units."""
+    """The keyword arguments of `pp.solve`. The levels are in the `scale` that y was in."""
     background, saturation = arguments.background, arguments.saturation
     if background not in (None, "fit"):
         with suppress(ValueError):
             background = float(background)
         if isinstance(background, str):
-            background = measurements.read_frame(background, "background", arguments, instrument)
-        background = _intensities("--background", background, arguments)
+            background = read_frame(background, "background", arguments, instrument)
+        background = in_intensity(np.asarray(background), scale)[()]
     if saturation is not None:
-        saturation = _intensities("--saturation", saturation, arguments)
+        saturation = in_intensity(np.asarray(saturation), scale)[()]
     stated = {"weights": weights, "background": background, "saturation": saturation}
     return {"noise": arguments.noise} | stated
-
-
-def _intensities(flag: str, level: float | NDArray, arguments: argparse.Namespace) -> Any:
-    units = getattr(arguments, "units", None) or ""  # `bound` has none
-    with naming(flag):
-        return measurements.in_intensity(np.asarray(level), units)[()]

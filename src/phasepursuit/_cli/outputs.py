@@ -36,7 +36,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 
 def check(arguments: argparse.Namespace, sources: Iterable[str | None]) -> None:
     """Refuse now what would otherwise fail, or do harm, only after the work."""
-    inputs = [split_name(source)[0] for source in sources if source]
+    inputs = [file for source in sources if source for file in split_name(source)[0]]
     for each in inputs:
         each.stat()  # a missing one raises
     for flag, suffixes in _SUFFIXES.items():

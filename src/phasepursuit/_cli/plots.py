@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from phasepursuit._cli.captures import Record, intensities_of
+from phasepursuit._cli.captures import Record, as_floats, intensities_of
 from phasepursuit._core.design import Design
 
 _Z95 = 1.96
@@ -118,7 +118,7 @@ def _points(
 def _fit(axes: Axes, records: list[Record], A: Design, y: NDArray, stated: dict[str, Any]) -> None:
     """Residuals against the fit. Their spread shows the noise model, and a trend a wrong one."""
     fitted = np.array([intensities_of(A, record["x"]) for record in records])
-    y = np.ma.filled(y, np.nan)
+    y = as_floats(y)
     fitted[fitted > 1e100] = np.nan  # of a diverged x; an axis cannot span it
     backgrounds, levels = ([[it[name]] for it in records] for name in ("background", "saturation"))
     residuals = (

@@ -14,7 +14,6 @@ from phasepursuit._cli import (
     measurements,
     noise,
     outputs,
-    second_reading,
     summary,
 )
 from phasepursuit._cli.captures import Record
@@ -95,22 +94,19 @@ def run(arguments: argparse.Namespace) -> int:
 
     settings = method.read_settings(arguments)
     start = None if arguments.start in method.STARTS else arguments.start
-    if start is not None and not split_name(start)[0].exists():
+    if start is not None and not split_name(start)[0][0].exists():
         raise ValueError(
             f"--start {start} is neither a file nor one of {', '.join(method.STARTS)}."
         )
     sources = arguments.design, arguments.measurements, start, arguments.dictionary
     outputs.check(arguments, [*sources, *noise.sources(arguments)])
-    instrument = design.read_design(
-        arguments.design, arguments, lambda shape: method.check_size(arguments, shape)
-    )
-    weights = noise.read_weights(arguments, instrument)
-    y = measurements.read_captures(arguments, instrument, weights)
-    stated = noise.read_noise(arguments, instrument, weights)
+    measured = measurements.read(arguments, lambda shape: method.check_size(arguments, shape))
+    instrument, y = measured.instrument, measured.y
+    stated = noise.read_noise(arguments, instrument, measured.weights, measured.reading.scale)
     options = stated | method.read_options(arguments, instrument)
     options["error_bars"] = arguments.error_bars
     records = captures.gather(_fits(instrument, y, settings | options), y)
-    second_reading.ask(arguments, instrument, y, records)
+    measurements.check_order(arguments, measured, records)
     captures.warn_of_doubts(records)
     return outputs.deliver(
         arguments,

@@ -9,6 +9,7 @@ _SPELLINGS = {
     r"\bfftshift(=\w+)?": "--fftshift",
     r"\bdictionary=": "--dictionary FILE",
     r"\b(method|backend|count|seed|noise)='?([\w-]+)'?": r"--\1 \2",
+    r"\bbackground=['\"](\w+)['\"]": r"--background \1",
     r"\b(noise|weights|background|saturation)=(?=\d)": r"--\1 ",
     r"\b(noise|weights|background|saturation)=": r"--\1",
     r"\b(solver|slack|step)='([\w-]+)'": r"--option \1=\2",

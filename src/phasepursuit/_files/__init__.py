@@ -1,5 +1,5 @@
 """Arrays from the files that people save.
 
-Every row, column and unit of a file is used, or skipped with a note, or the cause of a question
-that names the flag which settles it.
+`read` loads all that a file holds, through `text` or one of the `formats`, and decides nothing.
+`rule` then decides, once, which of it is data and in what unit.
 """

@@ -1,125 +1,85 @@
-"""Read one array from `file` or `file:name`. The content, not the suffix, tells the format.
+"""Load all that `file`, `file:name`, a folder or a pattern holds. The content tells the format.
 
-A new format is a module with a `Format`, and a line in `_format`.
+A new format is a module in `formats` with a function `parts`, and a line in `_format`.
 """
 
+import gzip
 import io
 import math
 import re
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
 import numpy as np
-from numpy.typing import NDArray
 
 from phasepursuit._core import checks
-from phasepursuit._files import units
-from phasepursuit._files.columns import Grid, choose_columns
-from phasepursuit._files.excel import read_workbook
-from phasepursuit._files.hdf5 import HDF5
-from phasepursuit._files.labels import drop_labels, has_alien_column
-from phasepursuit._files.matlab import MATLAB
-from phasepursuit._files.numpy_files import NPY, NPZ
-from phasepursuit._files.pairs import join_pairs
+from phasepursuit._files import series
+from phasepursuit._files.answers import Answers, Refusal
+from phasepursuit._files.formats import excel, fits, hdf5, matlab, numpy_files, pictures, tiff, wav
 from phasepursuit._files.reading import (
     MAX_VALUES,
-    Format,
-    Hints,
+    ROLES,
+    Part,
     Reading,
     Shape,
+    Side,
+    Table,
     describe,
-    doubt,
-    is_overload,
 )
-from phasepursuit._files.stated import mention
-from phasepursuit._files.table import read_table
-from phasepursuit._files.text import Cells, open_text
-from phasepursuit._files.tiff import TIFF
+from phasepursuit._files.text.lines import open_text
+from phasepursuit._files.text.table import read_table
 
-# An array of one of these names is taken for no other role.
-_ROLES = {"A": "A", "masks": "A"} | {
-    it: it for it in ("y", "x", "dictionary", "weights", "background")
-}
+# Whatever a format opens goes on the stack, and so stays open until its part is loaded.
+Format = Callable[[IO[bytes], Answers, ExitStack], dict[str, Part]]
+
 _FOREIGN: dict[bytes | tuple[bytes, ...], str] = {
     (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"): "a pickle, and loading it could run code",
     b"\xd0\xcf\x11\xe0": "a workbook from before Excel 2007",
     b"# Created by Octave": "in Octave's text format (its save -v7 writes a MATLAB file)",
     b"%%MatrixMarket": "in Matrix Market format",
+    (b"CDF\1", b"CDF\2", b"CDF\5"): "netCDF of before version 4 (nccopy -4 converts it)",
+    b"###CBF": "in the Crystallographic Binary Format",
 }
+_BINARY_SUFFIXES = ".npy", ".npz", ".h5", ".tif", ".tiff", ".png", ".fits", ".wav"
 
 
-def split_name(source: str) -> tuple[Path, str | None]:
-    """The file and the part in `file:name`. Either may have colons of its own."""
-    ends = [len(source), *(it.start() for it in reversed([*re.finditer(":", source)]))]
-    for end in ends:
-        try:
-            if Path(source[:end]).exists() and (end == len(source) or Path(source[:end]).is_file()):
-                return Path(source[:end]), source[end + 1 :] or None
-        except OSError:  # too long for a path
-            continue
-    return Path(source), None
+def split_name(source: str) -> tuple[list[Path], str | None]:
+    """The files and the part in `file:name`. Either may have colons of its own."""
+    ends = [len(source), *(colon.start() for colon in reversed([*re.finditer(":", source)]))]
+    for find in (series.files_at, series.files_matching):
+        for end in ends:
+            with suppress(OSError):  # too long for a path
+                if files := find(source[:end]):
+                    return files, source[end + 1 :] or None
+    return [Path(source)], None
 
 
-def read_array(source: str, role: str, hints: Hints) -> NDArray:
-    return read(source, role, hints).values
+def load(
+    source: str, role: str, answers: Answers, admit: Callable[[Shape], None] = lambda shape: None
+) -> Reading:
+    """`role` is the array's usual name. `admit` may refuse its shape before it is loaded."""
+    files, name = split_name(source)
+    if len(files) == 1:
+        return _load_file(files[0], name, role, answers, admit)
+    is_folder = Path(source.removesuffix(f":{name}")).is_dir()
 
+    def load_one(path: Path) -> Reading:
+        with naming(path.name):
+            return _load_file(path, name, role, answers, lambda shape: None)
 
-def read(source: str, role: str, hints: Hints) -> Reading:
-    """The array in `source`, in double precision. `role` is its usual name, such as A or y."""
-    path, name = split_name(source)
-    with path.open("rb") as opened, naming(source):
-        file = opened if opened.seekable() else io.BytesIO(opened.read())
-        start = file.read(2052)
-        file.seek(0)
-        if form := _format(start, path):
-            reading = _read_part(file, form, name, role, hints)
-        elif start.startswith(b"PK\x03\x04"):
-            reading = read_workbook(file, name, role, hints)
-        else:
-            reading = read_table(Cells(open_text(file)), name, role, hints)
-        values = reading.values
-        hints.admit(values.shape)
-        if hints.gaps and values.size:
-            reading.values = values.astype(
-                complex if np.iscomplexobj(values) else float, copy=False
-            )
-            return reading
-        reading.values = checks.array(name or role, values, real=not np.iscomplexobj(values))
-        if is_overload(reading.values).any():
-            raise ValueError(f"{role} holds 9.9E+37, an instrument's mark for an overload.")
-        return reading
-
-
-def as_phasors(reading: Reading, degrees: bool = False) -> NDArray:
-    """A design's entries, which the file or the user may say are phases."""
-    kind = "degrees" if degrees else units.kind(reading.unit)
-    if degrees and units.kind(reading.unit) == "radians":
-        doubt(f"the file says {reading.unit!r}, but is read as --degrees.")
-    if kind == "dB":
-        raise ValueError(
-            "the design is in dB, but has no phases beside it; save it as complex numbers."
-        )
-    if kind not in ("degrees", "radians"):
-        if reading.mention and np.isrealobj(reading.values):
-            doubt(f"the file says {reading.mention!r}. For phases in degrees, pass --degrees.")
-        return reading.values
-    reading.unit = f"phases in {kind}"
-    phases = checks.array(f"A in {kind}", reading.values, real=True)
-    return np.exp(1j * (np.deg2rad(phases) if kind == "degrees" else phases))
+    return series.stack(files, is_folder, load_one, answers)
 
 
 def account(source: str, role: str, reading: Reading, more: str = "") -> list[str]:
-    """What was read, and what was not, in lines for people."""
+    """What was read, and then in one line all that was dropped or converted."""
     part = f" ({reading.part})" if reading.part and not source.endswith(f":{reading.part}") else ""
     kind = "complex" if np.iscomplexobj(reading.values) else "real"
-    facts = [f"{describe(reading.values.shape)} {kind}", reading.unit, more]
-    return [
-        f"{role} from {source}{part}: {', '.join(filter(None, facts))}",
-        *(f"  {it}" for it in reading.notes),
-    ]
+    facts = ", ".join(filter(None, [f"{describe(reading.shape)} {kind}", reading.unit, more]))
+    notes = "; ".join(dict.fromkeys(reading.notes))
+    return [f"{role} from {source}{part}: {facts}", *[f"  {notes}"] * bool(notes)]
 
 
 @contextmanager
@@ -137,112 +97,172 @@ def naming(source: str) -> Iterator[None]:
             warnings.warn(f"{source}: and {len(caught) - 20:,} more warnings.", stacklevel=3)
 
 
-def _format(start: bytes, path: Path) -> Format | None:
+def _load_file(
+    path: Path, name: str | None, role: str, answers: Answers, admit: Callable[[Shape], None]
+) -> Reading:
+    with path.open("rb") as opened:
+        file = opened if opened.seekable() else io.BytesIO(opened.read())
+        form = _format(file, path.suffix.lower())
+        file.seek(0)
+        if form:
+            return _load_part(file, form, name, role, answers, admit)
+        if excel.is_workbook(file, path.suffix.lower()):
+            return excel.read_workbook(file, name, role, answers, admit)
+        return read_table(open_text(file), name, answers, admit)
+
+
+def _format(file: IO[bytes], suffix: str) -> Format | None:
     """None for a table."""
-    suffix = path.suffix.lower()
-    if not start:
+    if not (start := file.read(256)):
         raise ValueError("the file is empty.")
     if start.startswith(b"\x93NUMPY"):
-        return NPY
+        return numpy_files.npy_parts
     if start.startswith(b"PK\x03\x04"):
-        is_workbook = suffix in (".xlsx", ".xlsm", ".ods") or re.search(
-            rb"\[Content_Types\]|xl/|docProps/", start[:200]
-        )
-        return None if is_workbook else NPZ
-    if any(start.startswith(b"\x89HDF", offset) for offset in (0, 512, 1024, 2048)):
-        return HDF5
+        return None if excel.is_workbook(file, suffix) else numpy_files.npz_parts
+    if hdf5.has_signature(file):
+        return hdf5.parts
     if start.startswith((b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")):
-        return TIFF
+        return tiff.parts
+    if pictures.has_signature(start, suffix):
+        return pictures.parts
+    if _unzipped(file, start).startswith(b"SIMPLE  ="):
+        return fits.parts
+    if start.startswith((b"RIFF", b"RIFX", b"RF64")) and start[8:12] == b"WAVE":
+        return wav.parts
     # MATLAB's header ends with its version and byte order. Version 4 starts with a small integer.
     if start[124:128] in (b"\0\1IM", b"\1\0MI") or (suffix == ".mat" and start[:4].count(0) > 1):
-        return MATLAB
+        return matlab.parts
     for signature, kind in _FOREIGN.items():
         if start.startswith(signature):
-            raise ValueError(f"the file is {kind}. Save the array as .npy, .mat, .xlsx or CSV.")
-    if suffix in (".npy", ".npz", ".h5", ".tif", ".tiff") or start.startswith(b"MATLAB"):
+            raise ValueError(f"the file is {kind}. Save the array as .npy, HDF5, .xlsx or CSV.")
+    if suffix in _BINARY_SUFFIXES or re.match(rb"MATLAB \d\.\d MAT", start):
         raise ValueError(f"the file does not start as a {suffix} file does; save it again.")
     return None
 
 
-def _read_part(file: IO[bytes], form: Format, name: str | None, role: str, hints: Hints) -> Reading:
-    with _decoding(file):
-        shapes = form.shapes(file)
-    name = _choose(shapes, name, role)
-    shape = shapes[name] or ()
-    if not hints.pairs and not any(
-        it.startswith(f"{name}.".lstrip(".")) and it != name for it in shapes
-    ):
-        hints.admit(shape)
-    if math.prod(shape) > MAX_VALUES:
-        raise ValueError(
-            f"{role} is {describe(shape)}, more than the {MAX_VALUES:,} values that are read."
-        )
-    with _decoding(file):
-        reading = form.load(file, name)
-    values = reading.values
-    if values.dtype.names:
-        names = [it for it in values.dtype.names if values.dtype[it].kind in "biufc"]
-        if not names:
-            raise ValueError("no field holds numbers.")
-        texts = [f"skipped field {it}: text" for it in values.dtype.names if it not in names]
-        table = np.column_stack([values[it] for it in names]) + 0.0
-        places = [values.dtype.names.index(it) for it in names]
-        grid, links = Grid(table, names, places, 1 + np.arange(len(table)), ""), reading.links
-        reading = choose_columns(grid, role, hints, picked=False)
-        reading.notes, reading.links = reading.notes + texts, links
-    elif hints.pairs and role != "y" and values.ndim == 2 and np.isrealobj(values):
-        joined = join_pairs(values, [""] * values.shape[1], hints.pairs)
-        reading.values = values if joined is None else joined
-    elif role == "A" and has_alien_column(values):
-        rows, columns = values.shape
-        grid = Grid(values, [""] * columns, list(range(columns)), 1 + np.arange(rows), "")
-        reading.notes += drop_labels(grid, hints)
-        reading.values = grid.values
-    reading.part, leaf = name or reading.part, re.split(r"[./]", name)[-1]
-    if units.kind(leaf) in ("dB", "degrees", "magnitude") and leaf not in ("abs2", "mag2"):
-        reading.unit = reading.unit or units.kind(leaf)
-    if hints.gaps:
-        beside = (it for it in shapes if re.search(r"(^|[./_])units?$", it, re.IGNORECASE))
-        reading.mention = mention([leaf]) or next(beside, "")
+def _unzipped(file: IO[bytes], start: bytes) -> bytes:
+    if start.startswith(b"\x1f\x8b"):
+        file.seek(0)
+        with suppress(Exception):  # the reader of text says what is wrong with it
+            return gzip.GzipFile(fileobj=file, mode="rb").read(16)
+    return start
+
+
+def _load_part(
+    file: IO[bytes],
+    form: Format,
+    name: str | None,
+    role: str,
+    answers: Answers,
+    admit: Callable[[Shape], None],
+) -> Reading:
+    with ExitStack() as stack:
+        with _decoding():
+            parts = form(file, answers, stack)
+        name = _choose(parts, name, role)
+        shape, load_values = parts[name].shape or (), parts[name].load
+        has_fields = any(each.startswith(f"{name}.".lstrip(".")) for each in parts.keys() - {name})
+        if not (answers.pairs or has_fields):
+            admit(shape)
+        if math.prod(shape) > MAX_VALUES:
+            raise ValueError(
+                f"{role} is {describe(shape)}, more than the {MAX_VALUES:,} values that are read."
+            )
+        if not math.prod(shape):
+            raise ValueError(f"{role} is empty: its shape is {describe(shape)}.")
+        owner, leaf = re.fullmatch(r"(.*?)([^./]*)", name, re.DOTALL).groups()  # type: ignore[union-attr]
+        with _decoding():
+            reading = load_values()
+            beside = (parts.get(owner + key) for key in (f"{leaf}_units", "units", "unit"))
+            reading.remarks += [f"units: {part.text()}" for part in beside if part and role == "y"]
+    reading.part = name
+    reading.name = f"{leaf}\n{reading.name}".strip()
+    if reading.values.dtype.names:
+        _fields_as_columns(reading)
     return reading
 
 
+def _fields_as_columns(reading: Reading) -> None:
+    records = reading.values.ravel()
+    fields = records.dtype.names or ()
+    is_number = [
+        records.dtype[name].kind in "biufc" and not records.dtype[name].shape for name in fields
+    ]
+    if not any(is_number):
+        raise ValueError("no field holds numbers. Pick one with FILE:NAME.")
+    places = np.flatnonzero(is_number)
+    others = {k + 1: [name] for k, name in enumerate(fields) if not is_number[k]}
+    columns = Side("column", places + 1, np.array(fields, object)[places], others)
+    reading.values = np.column_stack([records[fields[k]] for k in places]) + np.zeros(1)
+    reading.table = Table(reading.values, Side.plain("row", len(records)), columns)
+
+
 @contextmanager
-def _decoding(file: IO[bytes]) -> Iterator[None]:
-    file.seek(0)
+def _decoding() -> Iterator[None]:
     try:
         yield
-    except (ImportError, MemoryError):
+    except (ImportError, MemoryError, Refusal):
         raise
-    except NotImplementedError as error:
-        raise ValueError(f"the file cannot be read: {error}.") from error
     except Exception as error:  # on damaged input, the decoders raise a dozen unrelated types
         raise ValueError(f"the file is damaged or cut short ({error}); copy it again.") from error
 
 
-def _choose(shapes: dict[str, Shape | None], name: str | None, role: str) -> str:
-    arrays = [each for each, shape in shapes.items() if shape is not None]
+def _choose(parts: dict[str, Part], name: str | None, role: str) -> str:
+    """The part that is named; or the one for this role, the file's own choice, or the only one."""
     if name is not None:
-        spelt = {each.replace("/", "."): each for each in shapes}
-        if [*shapes] == [""]:
-            raise ValueError(f"the file holds one unnamed array; leave out ':{name}'.")
-        if (name := spelt.get(name.strip("/").replace("/", "."), name)) not in shapes:
-            raise ValueError(f"there is no variable {name!r}. {checks.suggest(name, arrays[:30])}")
-        if name in arrays:
-            return name
-        if not (arrays := [it for it in arrays if re.match(rf"{re.escape(name)}[./({{]", it)]):
-            raise ValueError(f"{name!r} is not an array of numbers. Text and pickles are not read.")
+        parts = _under(parts, name)
+    is_picked = name is not None and len(parts) == 1
+    arrays = {each: part for each, part in parts.items() if part.shape is not None or part.lost}
     leaves = {each: re.split(r"[./]", each)[-1] for each in arrays}
-    named = [role] if role in arrays else [each for each in arrays if leaves[each] == role]
     # A setting that is one number does not compete with the data.
-    candidates = named or (
-        [""] if "" in arrays else [it for it in arrays if math.prod(shapes[it] or ()) > 1] or arrays
+    large = [
+        each for each, part in arrays.items() if part.shape is None or math.prod(part.shape) > 1
+    ]
+    named = [each for each in arrays if leaves[each] == role and not arrays[each].is_axis]
+    signals = [each for each, part in arrays.items() if part.is_signal and role == "y"]
+    candidates = [role] * (role in named) or [""] * ("" in arrays)
+    candidates = (
+        candidates
+        or [each for each in named if each in large]
+        or signals
+        or named
+        or large
+        or [*arrays]
     )
     if not candidates:
         raise ValueError("the content is not an array of numbers. Text and pickles are not read.")
-    anothers = _ROLES.get(leaves[candidates[0]], _ROLES[role]) != _ROLES[role]
-    if len(candidates) > 1 or anothers:
-        shown = ", ".join(f"{each} ({describe(shapes[each] or ())})" for each in candidates[:20])
+    for each in candidates:
+        if arrays[each].lost:
+            other = " To read another array, pick it with FILE:NAME." * (len(arrays) > 1)
+            raise ValueError(f"{each} {arrays[each].lost}.{other}")
+    is_anothers = ROLES.get(leaves[candidates[0]], ROLES[role]) != ROLES[role]
+    if len(candidates) > 1 or (is_anothers and not is_picked):
+        shown = ", ".join(
+            f"{each} ({describe(arrays[each].shape or ())})" for each in candidates[:20]
+        )
         how_many = "several of its arrays are" if named else "none of its arrays is"
         raise ValueError(f"{how_many} named {role}. Pick one with FILE:NAME, from {shown}.")
     return candidates[0]
+
+
+def _under(parts: dict[str, Part], name: str) -> dict[str, Part]:
+    """The array of this name, or the parts of the group, the struct or the cell."""
+    if [*parts] == [""]:
+        raise ValueError(f"the file holds one unnamed array; leave out ':{name}'.")
+    if name not in parts:
+        dotted = {each.replace("/", "."): each for each in parts}
+        name = dotted.get(name.strip("/").replace("/", "."), name)
+    for each, part in parts.items():
+        if part.lost and name.strip("/").startswith(f"{each}/"):
+            return {each: part}
+    if name not in parts:
+        arrays = [each for each, part in parts.items() if part.shape is not None]
+        raise ValueError(f"there is no variable {name!r}. {checks.suggest(name, arrays[:30])}")
+    if parts[name].shape is not None or parts[name].lost:
+        return {name: parts[name]}
+    inner = {
+        each: part for each, part in parts.items() if re.match(rf"{re.escape(name)}[./({{]", each)
+    }
+    if not any(part.shape is not None or part.lost for part in inner.values()):
+        raise ValueError(f"{name!r} is not an array of numbers. Text and pickles are not read.")
+    return inner

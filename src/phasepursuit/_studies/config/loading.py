@@ -11,7 +11,8 @@ from phasepursuit._studies.config.schema import Config, Entrants, Method, Study
 from phasepursuit._studies.names import file_name
 
 _BASES = ("setup", "leaderboard")  # to extend; they are no studies themselves
-_YIELDING = ("extra", "leaderboard")
+_YIELDING = ("extra", "leaderboard", "audit")
+_MOST_BATCHES = 10_000  # of one series. Each is a job, and all are planned before any starts
 
 
 @dataclass(frozen=True)
@@ -41,9 +42,7 @@ def load_all(config: Config, folder: Path) -> list[Loaded]:
             study = _load(path, group, named, config, entrants if group == "leaderboard" else {})
             # A user's study keeps its names, whatever extras the project gains.
             if group == "own":
-                studies = [
-                    it for it in studies if it.group not in _YIELDING or not _clash(it, study)
-                ]
+                studies = _without_rivals(studies, study)
             for other in studies:
                 if other.name == study.name:
                     raise ConfigError(f"another study is named {study.name!r}; rename this file.")
@@ -71,6 +70,19 @@ def _entrants(config: Config) -> dict[str, Method]:
     return methods
 
 
+def _without_rivals(studies: list[Loaded], own: Loaded) -> list[Loaded]:
+    """The audit needs all of its studies, and must not take the user's for one of them."""
+    rivals = {
+        each.name: each.group for each in studies if each.group in _YIELDING and _clash(each, own)
+    }
+    ousts_audit = "audit" in rivals.values()
+    return [
+        each
+        for each in studies
+        if each.name not in rivals and not (ousts_audit and each.group == "audit")
+    ]
+
+
 def _clash(first: Loaded, second: Loaded) -> bool:
     return first.name == second.name or not first.views.keys().isdisjoint(second.views)
 
@@ -86,11 +98,12 @@ def _load(
     cases = settings.expand(study, path.parent, min(size, trials))
     planned, refusal = runs.expand(study, cases, path.parent, config), ""
     try:
+        _check_batches(trials, size)
         runs.check_sizes(planned, cases)
     except ConfigError as mistake:
         if group == "own":
             raise
-        refusal = f"config/{group}/{path.name}: {mistake}"
+        refusal, trials = f"config/{group}/{path.name}: {mistake}", min(trials, size)
     series = views.every_series(cases, planned)
     prefix = {"paper": "", "leaderboard": "leaderboard/"}.get(group, "extra/")
     shown = {} if group == "audit" else views.expand(name, study, series)
@@ -105,6 +118,14 @@ def _load(
         note=_note(study, config),
         refusal=refusal,
     )
+
+
+def _check_batches(trials: int, size: int) -> None:
+    if trials > _MOST_BATCHES * size:
+        raise ConfigError(
+            f"trials: {trials:,} trials in batches of {size:,} are over {_MOST_BATCHES:,} jobs for "
+            "each method and case. Lower it, or raise batch_size."
+        )
 
 
 def _note(study: Study, config: Config) -> str:

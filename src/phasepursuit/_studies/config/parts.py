@@ -2,7 +2,6 @@
 
 import json
 import math
-import os
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -11,8 +10,7 @@ import numpy as np
 
 from phasepursuit._core.checks import suggest
 from phasepursuit._core.design import as_design, check_adjoint
-from phasepursuit._studies.artifacts import file_checksum
-from phasepursuit._studies.config import functions
+from phasepursuit._studies.config import files, functions
 from phasepursuit._studies.config.reading import ConfigError, at
 from phasepursuit._studies.config.schema import SIZES
 from phasepursuit._studies.stages import estimates, generate
@@ -25,14 +23,19 @@ def settle(setting: dict[str, Any], variables: dict[str, Any], folder: Path) -> 
         with at("signal"):
             _adopt_file(setting, "signal", folder)
     _settle_shape(setting)
+    _spell_out_masks(setting)
     options = setting.pop("design_options")
     with at("design"):
-        maker = None if setting["design"] in generate.DESIGNS else _maker(setting["design"], folder)
-        if not (maker or setting["design"] in generate.DESIGNS):
+        design = setting["design"]
+        is_built_in = isinstance(design, str) and design in generate.DESIGNS
+        maker = None if is_built_in or isinstance(design, dict) else _maker(design, folder)
+        if not (maker or is_built_in):
             _adopt_file(setting, "design", folder)
     if maker:
         with at("design_options"):
             maker |= _options(options, variables, folder)
+            for name, file in maker["files"].items():
+                files.adopt(setting, f"design_options.{name}", file)
         _adopt_maker(setting, maker)
     elif options:
         raise ConfigError("design_options: only an instrument or a function takes them.")
@@ -54,19 +57,18 @@ def _agree(setting: dict[str, Any], source: str, **sizes: Any) -> None:
         setting[size] = found
 
 
-def _file(text: str, folder: Path) -> dict[str, str] | None:
-    from phasepursuit._files.read import split_name  # the readers are slow to import
-
-    path = folder / text
-    file = split_name(str(path))[0]
-    if not file.is_file():
-        return None
-    name = os.path.relpath(file)
-    return {"path": name + str(path)[len(str(file)) :], "file": name, "sha256": file_checksum(file)}
+def _spell_out_masks(setting: dict[str, Any]) -> None:
+    """{file: F, masks: true} is the command line's way to say coded diffraction."""
+    if isinstance(design := setting["design"], dict) and design.get("masks") is True:
+        file = {key: value for key, value in design.items() if key not in ("masks", "fftshift")}
+        options = {"masks": file, "fftshift": design.get("fftshift", False)}
+        setting.update(
+            design="CodedDiffraction", design_options=options | setting["design_options"]
+        )
 
 
 def _adopt_file(setting: dict[str, Any], key: str, folder: Path) -> None:
-    if not (file := _file(setting[key], folder)):
+    if not (file := files.find(setting[key], folder)):
         known: tuple[str, ...] = generate.SIGNALS
         if key == "design":
             known = (*generate.DESIGNS, *generate.makers().INSTRUMENTS)
@@ -74,8 +76,9 @@ def _adopt_file(setting: dict[str, Any], key: str, folder: Path) -> None:
             f"{setting[key]!r} is not built in, and there is no such file beside the study. "
             + suggest(setting[key], known)
         )
-    setting["files"][key] = file
-    values = generate.from_file(key, file["path"])
+    values = files.adopt(setting, key, file)
+    if files.is_mapping(setting[key]):
+        setting[key] = file["path"]
     if key == "design":
         _agree(setting, "the file", measurements=values.shape[0], length=values.shape[1])
     elif setting["real"] and values.imag.any():
@@ -109,7 +112,7 @@ def _settle_rows(setting: dict[str, Any]) -> None:
 
 def _maker(text: str, folder: Path) -> dict[str, Any] | None:
     """None if the text names a file of numbers."""
-    if ".py:" not in text and _file(text, folder):
+    if ".py:" not in text and files.find(text, folder):
         return None
     place = text.rpartition(":")[0]
     package, dot, _ = place.partition(".")
@@ -124,8 +127,13 @@ def _maker(text: str, folder: Path) -> dict[str, Any] | None:
 def _options(options: dict[str, Any], variables: dict[str, Any], folder: Path) -> dict[str, Any]:
     estimates.check_variables(options, variables)
     filled = estimates.fill(options, variables)
-    files = {key: _file(it, folder) for key, it in filled.items() if isinstance(it, str)}
-    return {"options": filled, "files": {key: it for key, it in files.items() if it}}
+    named = {
+        key: value
+        for key, value in filled.items()
+        if isinstance(value, str) or files.is_mapping(value)
+    }
+    found = {key: file for key, value in named.items() if (file := files.find(value, folder))}
+    return {"options": filled, "files": found}
 
 
 def _adopt_maker(setting: dict[str, Any], maker: dict[str, Any]) -> None:
@@ -136,7 +144,6 @@ def _adopt_maker(setting: dict[str, Any], maker: dict[str, Any]) -> None:
         maker["options"].setdefault("masks", -(-setting["measurements"] // setting["length"]))
     maker |= {key: setting[key] for key in ("measurements", "length")}
     maker["shape"] = setting["shape"] or (setting["length"] and [setting["length"]])
-    setting["files"] |= {f"design_options.{key}": it for key, it in maker["files"].items()}
     makers = generate.makers()
     makers.prepared.cache_clear()  # the files may have changed since an earlier plan
     with at("design"):

@@ -47,6 +47,8 @@ def _explain(model: type[BaseModel], mistake: Any) -> str:
         return f"{key}: must hold lines of 'name: value', not {mistake['input']!r}."
     several = isinstance(mistake["input"], list) and key in schema.Setting.model_fields
     mend = " Several values go under `sweep` or `cases`." if several else ""
+    if mistake["type"] == "value_error":
+        return f"{key}: {str(mistake['ctx']['error']).rstrip('.')}.{mend}"
     return f"{key}: {mistake['msg']}, not {mistake['input']!r}.{mend}"
 
 

@@ -2,11 +2,26 @@
 
 from typing import Annotated, Any, Literal, NamedTuple, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    field_validator,
+)
+
+from phasepursuit._files import answers
 
 T = TypeVar("T")
 
 Count = Annotated[int, Field(ge=1)]
+Trials = Annotated[
+    int,
+    Field(ge=1, le=10**7),  # their scores are one table in memory
+    BeforeValidator(lambda value: int(value) if _is_whole_float(value) else value),  # 1e4
+]
 Share = Annotated[float, Field(ge=0, lt=1)]
 OneOrMore = Annotated[
     list[T],
@@ -41,6 +56,19 @@ SIZES = ("measurements", "oversampling")
 NOISES = ("snr_db", "sigma", "bits", "photons", "jitter_db")
 
 
+def _is_whole_float(value: Any) -> bool:
+    return isinstance(value, float) and value.is_integer()
+
+
+def _name_or_file(value: Any) -> Any:
+    if not isinstance(value, str | dict):
+        raise ValueError("it must be a name, a file, or a mapping such as {file: A.csv}")
+    return value
+
+
+Source = Annotated[Any, AfterValidator(_name_or_file)]  # a mapping is checked as a `File`
+
+
 class Strict(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, frozen=True)
 
@@ -50,23 +78,48 @@ class Config(Strict):
 
     study: OneOrMore[str] | None = None
     methods: OneOrMore[str] | None = None
-    trials: Count | None = None
+    trials: Trials | None = None
     batch_size: Count | None = None
     seed: Annotated[int, Field(ge=0)] = 0
     backend: Literal["native", "cvxpy"] = "native"
     solver: str | None = None
 
 
+class File(Strict):
+    """A file, with what the command line's flags would say of it."""
+
+    file: str
+    adjoint: bool = False
+    transpose: bool = False
+    masks: bool = False
+    fftshift: bool = False
+    degrees: bool = False
+    phases: str | None = None
+    pairs: str | None = None
+    numbering: str | None = None
+    lines: str | int | None = None
+    decimal: str | None = None
+    separator: str | None = None
+    channel: str | None = None
+    orientation: str | None = None
+    scaling: str | None = None
+
+    @field_validator(*(key for key in answers.CHOICES if key not in answers.OF_READINGS), "lines")
+    @classmethod
+    def _is_an_answer(cls, value: Any, field: ValidationInfo) -> Any:
+        return None if value is None else answers.checked(field.field_name or "", str(value))
+
+
 class Setting(Strict):
     """All that is needed to draw a trial."""
 
-    signal: str | None = None
+    signal: Source | None = None
     frequencies: OneOrMore[Annotated[float, Field(ge=-1, le=1)]] | None = None
     amplitudes: OneOrMore[Annotated[float, Field(gt=0)]] | None = None
     real: bool = False
     length: Count | None = None
     shape: Annotated[list[Count], Field(min_length=2, max_length=2)] | None = None
-    design: str = "gaussian"
+    design: Source = "gaussian"
     design_options: dict[str, Any] = {}
     measurements: Count | None = None
     oversampling: Annotated[float, Field(gt=0)] | None = None
@@ -158,7 +211,7 @@ def _as_groups(value: Any) -> Any:
 
 
 class Study(Setting):
-    trials: Count
+    trials: Trials
     seed: int | str | None = None
     batch_size: Count = 100
     outage_db: float = 0.0

@@ -105,7 +105,7 @@ def _check_tones_are_used(study: Study) -> None:
 
 def _warn_of_twins(point: dict[str, Any]) -> None:
     if file := point["files"].get("design"):
-        A = generate.from_file("design", file["path"])
+        A = generate.from_file("design", file).values
         if twin := find_twin(A, real=point["real"]):
             logging.getLogger("phasepursuit").warning("Warning: %s: %s", file["path"], twin)
 

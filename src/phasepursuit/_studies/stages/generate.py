@@ -40,7 +40,7 @@ def generate_batch(settings: dict[str, Any]) -> dict[str, Any]:
     stored: dict[int, NDArray] = {}  # by seed: a design that trials share is stored once
     for index, point in enumerate(points):
         parts = point["files"].keys() & {"design", "signal"}
-        files = {part: from_file(part, point["files"][part]["path"]) for part in parts}
+        files = {part: from_file(part, point["files"][part]).values for part in parts}
         drawn = point["signal"] == "random" and "signal" not in files
         signal = None if drawn else _signal(point, files, 0)
         for trial in range(settings["start"], settings["stop"]):
@@ -71,8 +71,8 @@ def generate_batch(settings: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def from_file(part: str, path: str) -> NDArray:
-    return import_module(FILE_READER).read(part, path)
+def from_file(part: str, file: dict[str, Any]) -> Any:
+    return import_module(FILE_READER).read(part, file)
 
 
 def makers() -> ModuleType:

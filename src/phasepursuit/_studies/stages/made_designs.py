@@ -53,7 +53,7 @@ def prepared(recipe: str) -> tuple[Callable[..., Any], dict[str, Any], bool]:
     if "shape" in options:
         options["shape"] = tuple(options["shape"])
     options |= given["options"]
-    options |= {name: own_files.read(name, it["path"]) for name, it in given["files"].items()}
+    options |= {name: own_files.read(name, file).values for name, file in given["files"].items()}
     for name in options.keys() - parameters.keys():
         if not any(it.kind is it.VAR_KEYWORD for it in parameters.values()):
             raise ValueError(f"it has no parameter {name!r}. {checks.suggest(name, parameters)}")

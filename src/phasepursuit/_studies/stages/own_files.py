@@ -1,40 +1,52 @@
-"""A study's own arrays, from a picture or from any file that the command line reads."""
+"""A study's own arrays, from any file that the command line reads."""
 
+import warnings
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from phasepursuit._core import checks
-from phasepursuit._files.read import as_phasors, naming
-from phasepursuit._files.read import read as read_file
-from phasepursuit._files.reading import Hints
+from phasepursuit._files.answers import Answers
+from phasepursuit._files.matrices import read_matrix
+from phasepursuit._files.read import load, naming
+from phasepursuit._files.reading import Expected, Reading
 
 _PICTURES = (".png", ".jpg", ".jpeg", ".bmp", ".gif")
 
 
-def read(part: str, path: str) -> NDArray:
-    """`part` is "design", "signal", or an option of a design."""
-    name = {"design": "A", "masks": "masks"}.get(part, "x")
-    if Path(path).suffix.lower() in _PICTURES:
-        values = _grey_levels(path)
-    else:
-        reading = read_file(path, name, Hints())
-        with naming(path):
-            values = as_phasors(reading)
-    with naming(path):
+def read(part: str, file: dict[str, Any]) -> Reading:
+    """`part` is "design", "signal", or an option of a design. `file` has its path and answers.
+
+    Its warnings join its notes, to be given once as the study is planned, and not by every job.
+    """
+    role, path = {"design": "A", "masks": "masks"}.get(part, "x"), file["path"]
+    said = dict(file.get("answers", {}))
+    is_adjoint, is_transposed = said.pop("adjoint", False), said.pop("transpose", False)
+    with naming(path), warnings.catch_warnings(record=True, action="always") as caught:
+        if Path(path).suffix.lower() in _PICTURES and not said:
+            reading = Reading(_grey_levels(path))
+        else:
+            expected = Expected(role, transposed=is_adjoint or is_transposed)
+            reading = read_matrix(load(path, role, Answers(**said)), expected, Answers(**said))
+        values = reading.values.conj() if is_adjoint else reading.values
+        values = values.T if is_adjoint or is_transposed else values
         if part == "design":
-            values = checks.matrix(name, values)
+            values = checks.matrix(role, values)
         elif part == "signal":
             values = values.squeeze()
-            values = (checks.matrix if values.ndim == 2 else checks.vector)(name, values)
+            values = (checks.matrix if values.ndim == 2 else checks.vector)(role, values)
     if not values.any():
         raise ValueError(f"{path} holds only zeros.")
-    return values
+    doubts = [str(warning.message) for warning in caught]
+    notes = [note for note in reading.notes if not any(note in doubt for doubt in doubts)]
+    return replace(reading, values=values, notes=[*notes, *doubts])
 
 
 def _grey_levels(path: str) -> NDArray:
-    """From 0 to 1."""
+    """A photograph as a specimen: its brightness, from 0 to 1."""
     from PIL import Image  # it comes with matplotlib
 
     with Image.open(path) as picture:

@@ -4,9 +4,10 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 
-from phasepursuit._files.units import UNIT
+from phasepursuit._files.names import UNIT
 
-MARKS = {"point": ".", "comma": ","}
+UNCOMPUTED = "#UNCOMPUTED!"  # stands for a workbook's formula that has no value yet
+_MARKS = {"point": ".", "comma": ","}
 
 _MISSING = re.compile(r"|[+-]?nan|n/?a|null|none|#[A-Z/0]+[!?]?|#{3,}|missing", re.IGNORECASE)
 _INFINITE = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE)
@@ -87,7 +88,7 @@ def decimal_mark(cells: Sequence[str], separator: str, stated: str | None) -> st
     if not marked or (separator == "," and "." in marked[0]):
         return "."
     if stated:
-        return MARKS[stated]
+        return _MARKS[stated]
     # Every marked cell is like 1.234: three decimals, or a thousand and more. A fixed count of
     # decimals marks every cell, while grouping spares the small ones.
     mark = "," if "," in marked[0] else "."

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Callable
 
-from phasepursuit._files.text import Line, split
+from phasepursuit._files.text.cells import split
+from phasepursuit._files.text.lines import Line
 
 _LITERAL = re.compile(
     r"\s*(\w+ *(=|<-) *)?([\w.]*array\(|\w+(\{\w+\})?(?=\[))?(?P<open>[\[{]|c\()"
@@ -23,9 +24,9 @@ def recognise(head: list[Line]) -> Callable[[list[Line]], Rewritten] | None:
     texts = [line.text for line in head[:8]]
     if texts and texts[0].lstrip().startswith("[1] "):
         return _r_vector
-    if any(_SCALE.fullmatch(it) or _BLOCK.fullmatch(it) for it in texts):
+    if any(_SCALE.fullmatch(text) or _BLOCK.fullmatch(text) for text in texts):
         return _display
-    return _literal if _LITERAL.match("\n".join(it[:200] for it in texts)) else None
+    return _literal if _LITERAL.match("\n".join(text[:200] for text in texts)) else None
 
 
 def _r_vector(lines: list[Line]) -> Rewritten:
@@ -46,7 +47,7 @@ def _display(lines: list[Line]) -> Rewritten:
         if scale := _SCALE.fullmatch(line.text):
             scales.append(float(scale[1]))
             if len(scales) > 1 or any(
-                re.match(r"\s*[-\d]+\.?\d*(\s|$)", it.text) for it in blocks[0]
+                re.match(r"\s*[-\d]+\.?\d*(\s|$)", above.text) for above in blocks[0]
             ):
                 raise ValueError(f"line {line.number}: this scale is not for the whole file.")
         elif _BLOCK.fullmatch(line.text):
@@ -57,7 +58,8 @@ def _display(lines: list[Line]) -> Rewritten:
     if len({len(part) for part in parts}) > 1:
         raise ValueError("its blocks of columns differ in length; paste one whole array.")
     rows = [
-        Line(it[0].number, "  ".join(part.text for part in it)) for it in zip(*parts, strict=True)
+        Line(row[0].number, "  ".join(part.text for part in row))
+        for row in zip(*parts, strict=True)
     ]
     return title + rows, scales[0] if scales else 1.0
 

@@ -1,0 +1,282 @@
+"""Rows of numbers that may be labels and not data, and the grounds for thinking so.
+
+For a table's columns, pass its transpose.
+"""
+
+from collections import Counter
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phasepursuit._files import names, patterns
+from phasepursuit._files.reading import Side, Table
+from phasepursuit._files.rule import ASK, CHANGE, SILENT, Grounds
+
+_CORNER = "the corner"  # above pandas' index: blank beside names, or a name beside numbers
+_EDGE = 3  # rows at each end. Further in, only a name makes a suspect
+
+
+class Suspect(NamedTuple):
+    row: int
+    kind: str  # what it is, if not data
+    grounds: Grounds
+    is_named: bool = False  # whether its own name says so
+
+
+def among_captures(table: Table) -> list[Suspect]:
+    """Each row should be a capture."""
+
+    def suspect(row: int, kind: str) -> Suspect | None:
+        unproven = Grounds.UNLIKELY if kind == names.TIME else Grounds.POSSIBLE
+        return _firmer(_by_name(table, row, kind, unproven), _unlike_a_capture(table, row))
+
+    return _gather(table, suspect, by_unit=True)
+
+
+def among_unknowns(table: Table) -> list[Suspect]:
+    """Each row should be a column of A, in which any numbers may be data."""
+    halves = names.halves([*table.rows.names])
+    paired = {*halves.firsts, *halves.seconds} if halves else set()
+
+    def suspect(row: int, kind: str) -> Suspect | None:
+        if row in paired:
+            return None
+        return _firmer(_by_name(table, row, kind, Grounds.FAINT), _unlike_a_design(table, row))
+
+    return _gather(table, suspect, by_unit=np.iscomplexobj(table.values))
+
+
+def among_measurements(table: Table) -> list[Suspect]:
+    """Each row should be one measurement. It may be only a few cells long, and prove little."""
+    is_column, last = table.rows.noun == "column", len(table.values) - 1
+
+    def suspect(row: int, kind: str) -> Suspect | None:
+        cells, others = _cells_and_others(table, row)
+        if kind and not table.rows.commented:
+            if _is_summary(table, row):
+                return Suspect(row, names.SUMMARY, Grounds.LIKELY, is_named=True)
+            if kind in (names.INDEX, _CORNER) and patterns.counts(cells):
+                grounds = Grounds.PROVEN if cells.size > 3 else Grounds.LIKELY
+                return Suspect(row, names.INDEX, grounds, is_named=True)
+            is_footer = kind == names.SUMMARY and row == last
+            grounds = Grounds.POSSIBLE if is_footer else Grounds.UNLIKELY
+            return Suspect(row, names.INDEX if kind == _CORNER else kind, grounds, is_named=True)
+        if row > 0 and not is_column:  # only a first line can be a header
+            return None
+        if patterns.counts(cells):
+            return _numbering(row, others)
+        is_real = cells.size > 0 and not cells.imag.any()
+        is_length = row == 0 and cells.tolist() in ([0], [last])  # pandas' header, or Fortran's
+        is_apart = is_real and (_is_ordered(cells.real) or patterns.lies_outside(cells, others))
+        if is_length or is_apart or _has_fault(table, row):
+            return Suspect(row, "a heading", Grounds.UNLIKELY)
+        is_sorted = row == 0 and is_real and patterns.is_sorted(cells.real, least=1)
+        if is_sorted or _has_odd_name(table.rows, row):
+            return Suspect(row, "a heading", Grounds.FAINT)
+        return None
+
+    return [] if table.origin == "array" else _gather(table, suspect, by_unit=is_column)
+
+
+def _gather(
+    table: Table, suspect: Callable[[int, str], Suspect | None], by_unit: bool
+) -> list[Suspect]:
+    """Firmest first, and never all the rows."""
+    count = len(table.values)
+    if count < 2 or table.rows.picked:
+        return []
+    kinds = _kinds(table.rows, by_unit)
+    rows = {*kinds, *range(min(count, _EDGE)), *range(max(count - _EDGE, 0), count)}
+    found = [each for row in sorted(rows) if (each := suspect(row, kinds.get(row, "")))]
+    found.sort(key=lambda each: ([*Grounds].index(each.grounds), not each.is_named))
+    if len(found) < count:
+        return found
+    # The data are the weakest; and of those, as in "angle, mean", the likeliest by their names.
+    weakest = [each for each in found if each.grounds is found[-1].grounds]
+    likeliest = names.SUMMARY, names.SPREAD, names.SETTING
+    data = next(
+        filter(None, ([each for each in weakest if each.kind == kind] for kind in likeliest)),
+        weakest,
+    )
+    return [each for each in found if each not in data]
+
+
+def _firmer(by_name: Suspect | None, by_numbers: Suspect | None) -> Suspect | None:
+    """A name's grounds stand, unless the numbers alone say more."""
+    if not (by_name and by_numbers):
+        return by_name or by_numbers
+    rank = {CHANGE: 2, ASK: 1}
+    return max(
+        by_name,
+        by_numbers,
+        key=lambda each: [rank.get(verdict, 0) for verdict in each.grounds.value[SILENT:]],
+    )
+
+
+def _cells_and_others(table: Table, row: int) -> tuple[NDArray, NDArray]:
+    """A row's finite numbers, and enough of the other rows to compare them with."""
+    near = [k for k in range(max(row - 50, 0), min(row + 50, len(table.values))) if k != row]
+    cells, others = (
+        np.ma.filled(values + np.zeros(1), np.nan)
+        for values in (table.values[row], table.values[near, :1000])
+    )
+    return cells[np.isfinite(cells)], others
+
+
+def _has_fault(table: Table, row: int) -> bool:
+    return table.faults is not None and any(table.faults[row])
+
+
+# What a row's name says, and whether its numbers bear that out
+
+
+def _kinds(side: Side, by_unit: bool) -> dict[int, str]:
+    """What the rows' names say that they are, if not data. What all of them say is nothing."""
+    kinds = {}
+    for row in np.flatnonzero(side.names).tolist():
+        name = side.names[row]
+        if kind := names.label_kind(name) or (names.kind_by_unit(name) if by_unit else ""):
+            kinds[row] = kind
+    first, *rest = side.names[:4]
+    is_corner = all(map(str.isdigit, rest)) and not first.isdigit() if first else all(rest)
+    if is_corner and side.noun == "column":
+        kinds.setdefault(0, _CORNER)
+    return {} if len(kinds) == len(side.names) and len({*kinds.values()}) == 1 else kinds
+
+
+def _by_name(table: Table, row: int, kind: str, unproven: Grounds) -> Suspect | None:
+    """`unproven` are the grounds where the numbers neither bear the name out nor refute it."""
+    if not kind:
+        return None
+    if _is_summary(table, row):
+        kind, grounds = names.SUMMARY, Grounds.PROVEN
+    elif np.isnan(table.values[row]).all() and (
+        kind == names.REMARK or (kind == names.TIME and not row)
+    ):
+        grounds = Grounds.PROVEN  # LabVIEW leaves its first and last columns empty
+    elif not (found := _borne_out(kind, *_cells_and_others(table, row), unproven)):
+        return None
+    else:
+        kind, grounds = names.INDEX if kind == _CORNER else kind, found
+    if table.rows.commented:  # a comment drops nothing, but it may raise a question
+        return Suspect(row, kind, grounds.asking)
+    return Suspect(row, kind, grounds, is_named=True)
+
+
+def _borne_out(kind: str, cells: NDArray, others: NDArray, unproven: Grounds) -> Grounds | None:
+    """None if the numbers refute the name."""
+    if kind == names.SUMMARY:
+        return unproven
+    if kind == names.REMARK or not cells.size or cells.imag.any():
+        return None
+    cells = cells.real
+    if kind in (names.INDEX, _CORNER) and patterns.counts(cells):
+        return Grounds.PROVEN
+    if kind == names.SPREAD:
+        if not patterns.is_small_beside(cells, others):
+            return unproven
+        return Grounds.LIKELY_IF_UNFIT if patterns.follows_one(cells, others) else Grounds.LIKELY
+    is_label_like = (
+        patterns.is_sorted(cells, least=3)
+        or patterns.is_steady(cells, others)
+        or patterns.stands_apart(cells, others)
+        or others.imag.any()
+    )
+    if kind == names.INDEX:
+        is_key = is_label_like or np.unique(cells).size == cells.size
+        return Grounds.LIKELY if is_key and patterns.is_whole(cells) else None
+    if is_label_like or (kind == names.TIME and patterns.rises(cells)):
+        return Grounds.LIKELY
+    return Grounds.POSSIBLE if kind == _CORNER else unproven
+
+
+def _is_summary(table: Table, row: int) -> bool:
+    """Named as a statistic, it is that of the other rows; or it is no whole row of numbers."""
+    if not (statistic := names.statistic(table.rows.names[row])):
+        return False
+    if _has_fault(table, row):
+        return True
+    # The other rows may have labels among them too, or data with a label's name.
+    stems = [*map(names.stem, table.rows.names)]
+    usual = Counter(stems).most_common(1)[0][0]
+    choices = (
+        [not names.label_kind(name) for name in table.rows.names],
+        [not names.statistic(name) for name in table.rows.names],
+        [stem == usual for stem in stems],
+    )
+    row_values, values = table.values[row], table.values
+    return any(
+        patterns.is_statistic(statistic, row_values, values[np.logical_and(data, choices[1])])
+        for data in choices
+    )
+
+
+def _has_odd_name(side: Side, row: int) -> bool:
+    """As "gain" has beside ch1, ch2 and ch3, or beside "power"."""
+    if side.noun != "column" or side.commented or not side.names[row]:
+        return False
+    usual, count = Counter(map(names.stem, side.names)).most_common(1)[0]
+    if "0" in usual and count >= max(2, len(side.names) - _EDGE):
+        return "0" not in names.stem(side.names[row])
+    return any(map(names.is_reading, side.names)) and not names.is_reading(side.names[row])
+
+
+# What a row's numbers say by themselves
+
+
+def _numbering(row: int, others: NDArray) -> Suspect:
+    """Among whole numbers, 1, 2, 3, … may be chance."""
+    grounds = Grounds.POSSIBLE if patterns.is_whole(others) else Grounds.LIKELY
+    return Suspect(row, "numbering", grounds)
+
+
+def _is_ordered(cells: NDArray) -> bool:
+    return patterns.has_even_steps(cells) or patterns.is_sorted(cells)
+
+
+def _unlike_a_capture(table: Table, row: int) -> Suspect | None:
+    cells, others = _cells_and_others(table, row)
+    is_typed = table.origin != "array"
+    in_a_log = is_typed and table.rows.noun == "column"  # which may have any setting at its edges
+    if cells.size < 4:
+        return None
+    if (is_typed or row == 0) and patterns.counts(cells):
+        return _numbering(row, others)
+    if (is_typed or row == 0) and patterns.has_even_steps(cells):  # as no readings have
+        return Suspect(row, "an axis", Grounds.LIKELY)
+    if (in_a_log or (is_typed and row == 0)) and patterns.is_sorted(cells):
+        return Suspect(row, "an axis", Grounds.POSSIBLE)
+    if in_a_log and patterns.is_constant(cells) and cells[0]:  # or a capture that is saturated
+        return Suspect(row, names.SETTING, Grounds.UNCLEAR)
+    is_last = is_typed and row == len(table.values) - 1
+    if is_last and patterns.is_unnamed_total(table.values[-1], table.values[:-1]):
+        return Suspect(row, "the sum or the mean of the others", Grounds.UNTESTABLE)
+    is_key = patterns.is_whole_among_fractions(cells, others)
+    if (
+        in_a_log and (is_key or patterns.is_steady(cells, others)) and cells.any()
+    ) or _has_odd_name(table.rows, row):
+        return Suspect(row, "a label", Grounds.FAINT)
+    return None
+
+
+def _unlike_a_design(table: Table, row: int) -> Suspect | None:
+    cells, others = _cells_and_others(table, row)
+    if cells.size < 4 or cells.imag.any():
+        return None
+    cells, is_outer = cells.real, row in (0, len(table.values) - 1)
+    if table.origin == "array" and not (is_outer and patterns.dwarfs(cells, others)):
+        return None
+    has_odd_name = _has_odd_name(table.rows, row)
+    if patterns.counts(cells) and (is_outer or table.rows.names.any()):
+        return _numbering(row, others)
+    is_constant = patterns.is_constant(cells)
+    if is_constant and np.isclose(abs(cells[0]), [0, 1, np.abs(others).max()], 0.01).any():
+        return None  # as in a DFT, or for a reference tap
+    is_odd = is_constant or _is_ordered(cells) or patterns.stands_apart(cells, others)
+    if has_odd_name:
+        grounds = Grounds.UNCLEAR if is_odd or others.imag.any() else Grounds.FAINT
+        return Suspect(row, "a label", grounds)
+    are_ramps = all(map(patterns.is_sorted, others.real))  # as the phases of steered beams are
+    return Suspect(row, "a label", Grounds.ODD) if is_outer and is_odd and not are_ramps else None

@@ -1,0 +1,248 @@
+"""Convert y from dB or magnitudes, a design from phases, and either from mixed prefixes."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phasepursuit._files import names, patterns
+from phasepursuit._files.names import Claims, Force
+from phasepursuit._files.reading import Side, Table, doubt, listed
+from phasepursuit._files.rule import (
+    AGAINST,
+    FAIR,
+    FOR,
+    GOOD,
+    SILENT,
+    Case,
+    Change,
+    Grounds,
+    compare,
+    decide,
+)
+
+# The values of each answer, the plain one first, and what they mean.
+_MEANINGS = {
+    "units": {"intensity": "for |Ax|^2", "magnitude": "for |Ax|", "db": "for 10 log10 |Ax|^2"},
+    "phases": {"none": "for A itself", "degrees": "for its phases", "radians": "for its phases"},
+}
+_GROUNDS = {
+    Force.STATED: Grounds.LIKELY,
+    Force.SUGGESTED: Grounds.POSSIBLE,
+    Force.MENTIONED: Grounds.UNLIKELY,
+}
+_MOST_DECIBELS = 400
+
+
+def _choose(case: Case, key: str, claims: Claims, test: Callable[[str], int]) -> str:
+    """The first of the scales that are claimed, firmest first, which the rule accepts."""
+    plain, *scales = meanings = _MEANINGS[key]
+    claimed = sorted(filter(claims.__contains__, scales), key=claims.__getitem__, reverse=True)
+    if answer := getattr(case.answers, key):
+        if claimed and claims[claimed[0]] is Force.STATED and claimed[0] != answer:
+            doubt(f"the file says {claimed[0]}, but is read as --{key} {answer}.")
+        case.reading.notes += [f"converted from {answer}"] * (answer != plain)
+        return answer
+    for scale in claimed:
+        is_stated = claims[scale] is Force.STATED
+        change = Change(
+            _GROUNDS[claims[scale]],
+            f"the file {'says' if is_stated else 'mentions'} {scale}, which may be its unit",
+            f"converted from {scale}",
+            key,
+            (scale, meanings[scale]),
+            (plain, meanings[plain]),
+            is_plain=is_stated,
+        )
+        if decide(case, change, partial(test, scale)):
+            return scale
+    return plain
+
+
+def _merged(*each: Claims) -> Claims:
+    return {scale: max(one.get(scale, 0) for one in each) for one in each for scale in one}  # type: ignore[misc]
+
+
+def _one_of_each_kind(side: Side) -> dict[str, int]:
+    """A row for each name, where ch1 and ch2 count as one."""
+    rows = np.arange(len(side.names) if side.names.any() else 1)[::-1]
+    return {names.stem(side.names[row]): row for row in rows.tolist()}
+
+
+def _shared_claims(texts: Iterable[str]) -> Claims:
+    """What all these names say. What only some of them say is a mention."""
+    each = [names.claims(text, own=True) for text in texts]
+    return {scale: min(one.get(scale, Force.MENTIONED) for one in each) for scale in _merged(*each)}
+
+
+def _claims_of(side: Side) -> Claims:
+    return _shared_claims(side.names[row] for row in _one_of_each_kind(side).values())
+
+
+def _file_claims(case: Case) -> Claims:
+    """What the file says of all its numbers. Loose words count only where no unit is stated."""
+    reading = case.reading
+    own = names.claims(reading.name, own=True)
+    if unit := reading.unit or next(filter(None, map(names.declared_unit, reading.remarks)), ""):
+        scale = names.scale(unit)
+        return _merged(own, {scale: Force.STATED} if scale else names.claims(unit, own=True))
+    return _merged(own, *(names.claims(remark, own=False) for remark in reading.remarks))
+
+
+# Prefixes
+
+
+def in_one_unit(case: Case, table: Table) -> Table:
+    """Where the stated units differ only by their prefixes, the largest serves for all."""
+    down, across = _units_of(table.rows)[:, None], _units_of(table.columns)
+    units = np.where(down != "", down, across)
+    units = units if table.units is None else np.where(table.units != "", table.units, units)
+    found = {*units.flat} - {""}
+    if len(found) == 1 and (table.units is not None or "" not in units):
+        case.reading.unit = found.pop()
+    if len(found) < 2:
+        return table
+    if not (converted := names.prefix_factors(found)):
+        key = "units" if case.expected.role == "y" else "phases"
+        in_cells = {*table.units.flat} - {""} if table.units is not None else set()
+        if getattr(case.answers, key) or (
+            len(in_cells) < 2 and sum(map(names.has_prefixes, found)) < 2
+        ):
+            return table  # what the names say of dB is weighed capture by capture
+        raise ValueError(
+            f"the units differ ({', '.join(sorted(found))}), and not only by a prefix. Pick a "
+            f"column with FILE:NAME, or say what all are in with --{key}."
+        )
+    largest, factors = converted
+    case.reading.unit = largest
+    case.reading.notes.append(f"converted {', '.join(sorted(found - {largest}))} to {largest}")
+    scaled = table.values * np.vectorize(lambda unit: factors.get(unit, 1.0))(units)
+    return replace(table, values=np.where(patterns.is_overload(table.values), table.values, scaled))
+
+
+def _units_of(side: Side) -> NDArray:
+    if not side.names.any():
+        return np.array([""], object)
+    units = np.array([*map(names.unit, side.names)], object)
+    return np.array([""], object) if side.commented and not units.all() else units
+
+
+# Intensities
+
+
+def in_intensity(values: NDArray, scale: str) -> NDArray:
+    """Counts keep their type, in which the solver can recognise a detector's marks."""
+    if scale not in ("db", "magnitude"):
+        return values
+    plain = np.ma.filled(values, 0).astype(float)
+    with np.errstate(over="ignore"):  # the caller refuses what is not finite
+        converted = 10 ** (plain / 10) if scale == "db" else plain**2
+    return np.ma.masked_array(converted, values.mask) if np.ma.is_masked(values) else converted  # type: ignore[attr-defined]
+
+
+def without_overloads(table: Table) -> Table:
+    if not (overloads := patterns.is_overload(np.ma.getdata(table.values))).any():
+        return table
+    places = listed("measurement", np.flatnonzero(overloads.any(axis=0)).tolist())
+    doubt(f"9.9E+37 marks an overload, and is left out: {places}.")
+    return replace(table, values=np.ma.masked_where(overloads, table.values))
+
+
+def best_misfit(case: Case, table: Table, row: int) -> float:
+    """Of a capture whose unit is not settled yet, under any that the file speaks of."""
+    texts = [*table.rows.names[:99], *table.columns.names[:9]]
+    texts += [] if table.units is None else [*table.units[:99, 0]]
+    claims = _merged(_file_claims(case), _shared_claims(texts))
+    scales = [scale for scale in _MEANINGS["units"] if scale in ("intensity", *claims)]
+    misfits = [
+        case.expected.misfit(in_intensity(table.values[row], scale), True)
+        for scale in ([case.answers.units] if case.answers.units else scales)
+    ]
+    return np.fmin.reduce(misfits)
+
+
+def as_intensities(case: Case, table: Table) -> NDArray:
+    """Each row is a capture. Those with unlike names are judged apart, and must agree."""
+    table = in_one_unit(case, table)
+    common = _claims_of(table.rows)
+    shared = _merged(
+        _file_claims(case), _claims_of(table.columns), common if table.rows.commented else {}
+    )
+    kinds: dict[frozenset, int] = {}
+    stems: set[str] = set()
+    for row, name in enumerate(table.rows.names):
+        if (stem := names.stem(name)) not in stems and np.isfinite(table.values[row]).any():
+            stems.add(stem)
+            own = {} if table.rows.commented else names.claims(name, own=True)
+            if own.get("db") is not Force.STATED:  # a word counts only if all the names have it
+                own = {scale: common.get(scale, force) for scale, force in own.items()}
+            kinds.setdefault(frozenset(_merged(shared, own).items()), row)
+    scales, notes = {}, case.reading.notes
+    for claims, row in kinds.items() or [(frozenset(), 0)]:
+        test = partial(_test_scale, case, table.values[row], dict(claims))
+        scales[_choose(case, "units", dict(claims), test)] = row
+    if len(scales) > 1:
+        raise ValueError(
+            f"{' and '.join(map(table.rows.place, scales.values()))} hold different quantities. "
+            "Pick those you mean with FILE:NAME, or pass --units."
+        )
+    (case.reading.scale,), notes[:] = scales, dict.fromkeys(notes)
+    _check_signs(np.ma.filled(table.values, 0), case.reading.scale)
+    return in_intensity(table.values, case.reading.scale)
+
+
+def _test_scale(case: Case, capture: NDArray, claims: Claims, scale: str) -> int:
+    known, is_stated = np.ma.compressed(capture), claims[scale] is Force.STATED
+    if scale == "db" and (known > _MOST_DECIBELS).any():
+        return AGAINST
+    # The reading on the face of it may have a background, so that a rival must win outright.
+    converted = partial(case.expected.misfit, in_intensity(capture, scale), is_stated)
+    if scale == "db" and np.mean(known < 0) > 0.5:  # as no intensities are
+        return FOR if claims[scale] > Force.MENTIONED or converted() < FAIR else SILENT
+    return compare(case.expected.misfit(capture, not is_stated), converted())
+
+
+def _check_signs(values: NDArray, scale: str) -> None:
+    negative = values < 0
+    if scale == "magnitude" and negative.any():
+        capture, place = np.argwhere(negative)[0]
+        raise ValueError(
+            f"measurement {place} of capture {capture} (counted from 0) is "
+            f"{values[capture, place]:g}, but a magnitude cannot be negative. Check --units, or "
+            "clip y at zero."
+        )
+    if scale == "intensity" and negative.any() and not (values > 0).any():
+        raise ValueError("no value is above zero. If y is in dB, pass --units db.")
+    if scale == "intensity" and negative.mean() > 0.5:
+        doubt("most values are negative. If y is in dB, pass --units db.")
+
+
+# Phases
+
+
+def phasors(phases: NDArray, unit: str) -> NDArray:
+    return np.exp(1j * phases.astype(float) * (np.pi / 180 if unit == "degrees" else 1))
+
+
+def as_phasors(case: Case, values: NDArray, columns: Side | None = None) -> NDArray:
+    """A design may be given by its phases."""
+    if np.iscomplexobj(values) and values.imag.any():
+        if case.answers.phases not in (None, "none"):
+            raise ValueError(f"A in {case.answers.phases} must be real, but has imaginary parts.")
+        return values
+    misfit, real = case.expected.misfit, values.real
+    claims = _merged(_file_claims(case), _claims_of(columns) if columns else {})
+
+    def test(unit: str) -> int:
+        return compare(misfit(real, True), misfit(phasors(real, unit), True))
+
+    if (unit := _choose(case, "phases", claims, test)) != "none":
+        return phasors(real, unit)
+    if claims.get("db") is Force.STATED and not (case.answers.phases or misfit(real, True) < GOOD):
+        raise ValueError(
+            "the design is in dB, but has no phases beside it. Save it as complex numbers, or pass "
+            "--phases none to take it as it stands."
+        )
+    return values

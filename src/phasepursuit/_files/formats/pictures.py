@@ -1,0 +1,75 @@
+"""PNG, PGM and the other pictures that Pillow reads, with the values that the camera stored."""
+
+import re
+import warnings
+from contextlib import ExitStack
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phasepursuit._files.answers import Answers, Refusal
+from phasepursuit._files.formats import frames
+from phasepursuit._files.reading import Part, Reading, doubt, needed
+
+_SIGNATURES = b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a"
+_ORIENTATION = 274  # Exif's tag
+
+
+def has_signature(start: bytes, suffix: str) -> bool:
+    """BMP's and Netpbm's are two letters, with which a table could start too."""
+    if re.match(rb"P[1-6f]\s", start):
+        is_binary = not start.startswith((b"P1", b"P2", b"P3")) and re.search(rb"[\0-\x08]", start)
+        return suffix in (".pgm", ".pbm", ".ppm", ".pnm", ".pfm") or bool(is_binary)
+    return start.startswith(_SIGNATURES) or (start[:2] == b"BM" and start[6:10] == bytes(4))
+
+
+def parts(file: IO[bytes], answers: Answers, stack: ExitStack) -> dict[str, Part]:
+    pillow = needed("PIL.Image", "A picture")
+    with warnings.catch_warnings(action="ignore"):  # of its size, for which there is a limit here
+        picture = stack.enter_context(
+            pillow.open(file, formats=["PNG", "PPM", "JPEG", "GIF", "BMP"])
+        )
+    count = getattr(picture, "n_frames", 1)
+
+    def load() -> Reading:
+        if picture.format == "JPEG":
+            doubt("JPEG does not keep a camera's values exactly. Save the frames as PNG or TIFF.")
+        readings = [_frame(file, picture, index, answers) for index in range(count)]
+        if count > 1:
+            readings[0].values = np.ma.stack([reading.values for reading in readings])
+        frames.turn_upright(readings[0], picture.getexif().get(_ORIENTATION, 1), answers)
+        return readings[0]
+
+    return {"": Part((count,) * (count > 1) + (picture.height, picture.width), load)}
+
+
+def _frame(file: IO[bytes], picture: Any, index: int, answers: Answers) -> Reading:
+    picture.seek(index)
+    if picture.mode in ("CMYK", "YCbCr"):
+        raise Refusal(f"the picture is in {picture.mode}. Save the frames in grey.")
+    reading = Reading(_stored(file, picture), frames=True)
+    if picture.mode == "P":
+        frames.through_palette(
+            reading, np.array(picture.getpalette(), np.uint8).reshape(-1, 3), answers
+        )
+    elif reading.values.ndim == 3:
+        frames.to_grey(reading, answers)
+    return reading
+
+
+def _stored(file: IO[bytes], picture: Any) -> NDArray:
+    """Pillow cuts colour to 8 bits, and stretches a PGM's values to fill 8 or 16."""
+    coding = picture.tile[0][3] if picture.tile else ""
+    if picture.format == "PNG" and picture.mode in ("RGB", "RGBA", "LA") and "16" in coding:
+        file.seek(0)
+        return needed("imagecodecs", "A PNG of 16 bits a colour").png_decode(file.read())
+    if picture.format != "PPM" or picture.mode in ("1", "F"):
+        return np.asarray(picture)
+    full = 65535 if picture.mode == "I" else 255
+    largest = full if isinstance(coding, str) else coding[-1]
+    if largest > full:
+        raise Refusal(
+            "a PPM of more than 8 bits a colour is not read. Save it as PGM, PNG or TIFF."
+        )
+    return np.rint(np.asarray(picture) * (largest / full)).astype(np.min_scalar_type(full))

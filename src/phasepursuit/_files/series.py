@@ -1,0 +1,125 @@
+"""A folder or a pattern of files as one array, with a file to each frame or capture."""
+
+import glob
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from phasepursuit._files import captures
+from phasepursuit._files.answers import Answers
+from phasepursuit._files.reading import MAX_VALUES, Reading, describe
+
+# A dash is a minus only where it follows no letter or digit: z_-2, but not shot-2.
+_NUMBER = re.compile(r"((?:(?<![^_= ])-)?\d+(?:\.\d+(?!\.?\d))?)")
+_CLUTTER = re.compile(r"\..*|~\$.*|thumbs\.db|desktop\.ini", re.IGNORECASE)
+
+
+def files_at(text: str) -> list[Path]:
+    """The file, or those in the folder."""
+    if not text or not (path := Path(text)).exists():
+        return []
+    if not path.is_dir():
+        return [path]
+    if not (files := _in_order([*path.iterdir()])):
+        raise ValueError(f"{text}: the folder holds no files.")
+    return files
+
+
+def files_matching(pattern: str) -> list[Path]:
+    return _in_order([*map(Path, glob.glob(pattern))])  # noqa: PTH207 (it may be absolute)
+
+
+def _in_order(paths: list[Path]) -> list[Path]:
+    """As people count: 2 before 10."""
+
+    def key(path: Path) -> tuple[list[str | float], Path]:
+        pieces = _NUMBER.split(str(path).lower())
+        return [float(piece) if k % 2 else piece for k, piece in enumerate(pieces)], path
+
+    return sorted(
+        (path for path in paths if path.is_file() and not _CLUTTER.fullmatch(path.name)), key=key
+    )
+
+
+def stack(
+    files: list[Path], is_folder: bool, load: Callable[[Path], Reading], answers: Answers
+) -> Reading:
+    notes = []
+    if is_folder:
+        files, others = _series_among(files)
+        notes += [f"skipped {_some(others)}: of another type"] if others else []
+    first = _one_frame(load(files[0]), answers)
+    if len(files) * first.values.size > MAX_VALUES:
+        raise ValueError(
+            f"its {len(files):,} files hold more than the {MAX_VALUES:,} values that are read."
+        )
+    readings = [first, *(_one_frame(load(path), answers) for path in files[1:])]
+    for path, reading in zip(files, readings, strict=True):
+        if _form(reading) != _form(first):
+            raise ValueError(
+                f"{path.name} is {_form(reading)}, but {files[0].name} is {_form(first)}. Pick the "
+                f"frames with a pattern, such as '{_pattern(files[0])}'."
+            )
+    is_masked = any(np.ma.is_masked(reading.values) for reading in readings)
+    return replace(
+        first,
+        values=(np.ma if is_masked else np).stack([reading.values for reading in readings]),
+        notes=[f"took {_some(files)}", *notes, *(note for each in readings for note in each.notes)],
+        links=[*map(str, files), *(link for reading in readings for link in reading.links)],
+        missing=next(filter(None, (reading.missing for reading in readings)), ""),
+        absent=_absent(files),
+        stacked=True,
+    )
+
+
+def _series_among(files: list[Path]) -> tuple[list[Path], list[Path]]:
+    """A folder may also hold a camera's notes, or a dark frame, which must not pass for data."""
+    (suffix, count), *rivals = Counter(path.suffix.lower() for path in files).most_common()
+    series = [path for path in files if path.suffix.lower() == suffix]
+    kinds = Counter(map(_pattern, series))
+    if (rivals and rivals[0][1] == count) or 1 < len(kinds) < len(series):
+        patterns = Counter(map(_pattern, files)).most_common(6)
+        shown = ", ".join(f"'{pattern}' ({count})" for pattern, count in patterns)
+        raise ValueError(
+            f"the folder holds more than one series. Pick one with a pattern: {shown}."
+        )
+    return series, [path for path in files if path.suffix.lower() != suffix]
+
+
+def _pattern(path: Path) -> str:
+    return str(path.with_stem(_NUMBER.sub("*", path.stem)))
+
+
+def _absent(files: list[Path]) -> list[tuple[int, str]]:
+    """The few that are missing from a count, each with the place of the file that follows it."""
+    counters = [re.fullmatch(r"(.*?)(\d{1,9})(\D*)", path.stem) for path in files]
+    found = [counter for counter in counters if counter]
+    if len(found) < len(files) or len({(counter[1], counter[3]) for counter in found}) > 1:
+        return []
+    numbers = [int(counter[2]) for counter in found]
+    if not 0 < numbers[-1] - numbers[0] + 1 - len(files) < len(files) or 1 not in np.diff(numbers):
+        return []
+    return [
+        (place, files[0].with_stem(f"{found[0][1]}{number:0{len(found[0][2])}}{found[0][3]}").name)
+        for place in range(1, len(files))
+        for number in range(numbers[place - 1] + 1, numbers[place])
+    ]
+
+
+def _one_frame(reading: Reading, answers: Answers) -> Reading:
+    if reading.table:
+        reading = captures.read_one_of_many(reading, answers)
+    return replace(reading, values=reading.values.squeeze(), table=None)
+
+
+def _form(reading: Reading) -> str:
+    return describe(reading.values.shape) + f" in {reading.unit}" * bool(reading.unit)
+
+
+def _some(files: list[Path]) -> str:
+    shown = [path.name for path in files]
+    return ", ".join(shown if len(shown) < 5 else [*shown[:3], "...", shown[-1]])

@@ -1,0 +1,1 @@
+"""From a text file to a table. Only the places of the numbers count here, and no word does."""
