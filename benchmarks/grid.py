@@ -109,10 +109,10 @@ def measure(cell: Cell, trial: int, seed: int) -> dict[str, Any]:
 
 
 def has_cause(row: dict[str, Any]) -> bool:
-    """The estimate is wrong or far off, x has a twin, or the noise is nearly as strong as y."""
+    """The estimate is wrong or far off, x has a twin or a weak direction, or y is mostly noise."""
     strong_noise = row["detector"] == "photons-3" and "fits y poorly" in row["warnings"]
     far_off = int(row["wrong"]) or float(row["error"]) > 0.1
-    return far_off or row["design"] == "two-sources" or strong_noise
+    return far_off or row["design"] in ("two-sources", "chirp") or strong_noise
 
 
 def summarise(rows: list[dict[str, Any]]) -> dict[str, float]:

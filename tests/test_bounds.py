@@ -166,3 +166,17 @@ def test_bad_arguments_are_named():
         bounds.real_signal(A, x, 1)
     with pytest.raises(ValueError, match="amplitudes has 1 entries"):
         bounds.harmonic(A, [0.1, 0.2], [1], 1)
+
+
+def test_an_operator_too_large_to_form_has_the_bound_of_its_matrix(monkeypatch):
+    A = pp.CodedDiffraction(pp.model.random_masks((5, 6, 7)))
+    x = pp.model.random_signal(42, 1)
+    sigmas = np.sqrt(abs(A @ x) ** 2 + 1)
+    formed = pp.bounds.complex_signal(A @ np.eye(42), x, sigmas)
+    tones = pp.bounds.harmonic(A @ np.eye(42), [0.4], [2j], sigmas)
+    monkeypatch.setattr("phasepursuit._models.signal.MAX_FORMED_ENTRIES", 100)
+    free = pp.bounds.complex_signal(A, x.reshape(6, 7), sigmas.reshape(A.frame_shape))
+    np.testing.assert_allclose(free, formed, atol=1e-9 * formed.max())
+    np.testing.assert_allclose(pp.bounds.harmonic(A, [0.4], [2j], sigmas), tones, atol=1e-12)
+    with pytest.raises(pp.bounds.UnidentifiableError):
+        pp.bounds.complex_signal(pp.CodedDiffraction(np.ones((3, 42))), x, 1)

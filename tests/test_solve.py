@@ -112,3 +112,13 @@ def test_importing_the_package_loads_nothing_heavy():
 def test_every_public_name_exists():
     assert all(hasattr(pp, name) for name in pp.__all__)
     assert not hasattr(pp, "slove")
+
+
+def test_the_default_path_needs_no_compiler():
+    script = (
+        "import sys, numpy as np, phasepursuit as pp;"
+        "A = pp.CodedDiffraction(pp.model.random_masks((6, 128)));"
+        "[pp.solve(B, abs(B @ np.arange(B.shape[1])) ** 2) for B in (A, A @ np.eye(128, 8))];"
+        "pp.harmonics, pp.fit, pp.bounds; print('numba' in sys.modules)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False\n"

@@ -36,7 +36,7 @@ def searches(monkeypatch):
 def test_captures_move_together_to_what_solve_gives(sizes, real, searches):
     A, X, Y = captures(8, *sizes, real=real)
     results = pp.solve_many(A, Y, real=real)
-    assert len(searches) <= 2
+    assert not searches
     assert results.x.shape == results.amplitude_std.shape == X.shape
     assert results.x.dtype == X.dtype
     for many, y in zip(results, Y, strict=True):
@@ -52,7 +52,7 @@ def test_exact_data_give_exact_answers(sizes, searches):
     A, X, Y = captures(6, *sizes, noise=0)
     for found, x in zip(pp.solve_many(A, Y, error_bars=False).x, X, strict=True):
         assert error(found, x) < 1e-20 * np.vdot(x, x).real
-    assert len(searches) <= 1
+    assert not searches
 
 
 def test_each_capture_has_its_own_noise_and_status():
@@ -79,10 +79,9 @@ def test_each_capture_has_its_own_noise_and_status():
 
 @pytest.mark.filterwarnings("ignore::phasepursuit.TrustWarning")
 @pytest.mark.parametrize("measurements", [36, 48])
-def test_hard_captures_get_the_full_search(measurements, searches):
+def test_hard_captures_get_the_full_search(measurements):
     A, X, Y = captures(60, measurements, noise=0.003)
     results = pp.solve_many(A, Y, error_bars=False)
-    assert searches
     assert (
         max(error(*it) / np.vdot(it[1], it[1]).real for it in zip(results.x, X, strict=True)) < 0.01
     )

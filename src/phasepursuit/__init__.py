@@ -8,19 +8,22 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from phasepursuit import bounds, model, operators
-    from phasepursuit._inference.ambiguity import TrustWarning
+    from phasepursuit._core.doubts import TrustWarning
+    from phasepursuit._fit_function import FitResult, fit
+    from phasepursuit._harmonics import Tones, harmonics
     from phasepursuit._result import Result, Results
     from phasepursuit._solve import solve, solve_many
-    from phasepursuit._tones.harmonics import Tones, harmonics
     from phasepursuit.operators import CodedDiffraction
 
 __all__ = [
     "CodedDiffraction",
+    "FitResult",
     "Result",
     "Results",
     "Tones",
     "TrustWarning",
     "bounds",
+    "fit",
     "harmonics",
     "model",
     "operators",
@@ -31,11 +34,13 @@ __all__ = [
 # Imported on first use, so that a job or a command pays only for what it calls.
 _HOMES = {
     "CodedDiffraction": "operators",
+    "FitResult": "_fit_function",
     "Result": "_result",
     "Results": "_result",
-    "Tones": "_tones.harmonics",
-    "TrustWarning": "_inference.ambiguity",
-    "harmonics": "_tones.harmonics",
+    "Tones": "_harmonics",
+    "TrustWarning": "_core.doubts",
+    "fit": "_fit_function",
+    "harmonics": "_harmonics",
     "solve": "_solve",
     "solve_many": "_solve",
 }

@@ -1,16 +1,22 @@
 """What `solve` and `solve_many` return."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from phasepursuit._core.problem import Estimate, Problem, Status
-from phasepursuit._core.readings import describe_noise, reported
-from phasepursuit._inference.trust import assess
+from phasepursuit._core.readings import describe_noise
+from phasepursuit._fit.assess import Assessment, assess, noise_level
+from phasepursuit._fit.error_bars import polar_spread
+from phasepursuit._fit.state import Fit
+from phasepursuit._models.signal import OnAtoms, Signal
+from phasepursuit._noise.detector import Detector
 
 _MESSAGES = {
     "converged": "The fit has settled.",
@@ -19,6 +25,7 @@ _MESSAGES = {
     "infeasible": "No signal satisfies the constraints.",
     "failed": "A convex program could not be solved.",
 }
+_ADVICE = "y holds intensities, that A is right, and that the solver found the best fit"
 _RAGGED = ("message", "costs", "coefficients", "warnings", "background", "saturation", "outliers")
 
 
@@ -143,15 +150,60 @@ _ATTRIBUTES = (*Result.__annotations__, "converged", "iterations")
 
 def result_of(problem: Problem, estimate: Estimate, background: Any, error_bars: bool) -> Result:
     """`background` is the caller's."""
-    return Result(
-        estimate.x.real.copy() if problem.real else estimate.x,
-        estimate.status,
-        estimate.message or _MESSAGES[estimate.status],
-        estimate.costs,
-        estimate.coefficients,
-        *assess(problem, estimate, with_error_bars=error_bars),
-        **reported(estimate.noise, background),
-    )
+    x = estimate.x.real.copy() if problem.real else estimate.x
+    message = estimate.message or _MESSAGES[estimate.status]
+    result = partial(Result, x, estimate.status, message, estimate.costs, estimate.coefficients)
+    if estimate.status in ("diverged", "infeasible") or not np.isfinite(x).all():
+        errors = _unknown_errors(Signal(problem).formable, x.size, math.nan)
+        return result(sigma=math.nan, **errors, warnings=estimate.doubts)
+    fit, outcome, doubts = estimate.solution or (_as_least_squares(problem, estimate), None, ())
+    noise = fit.detector.report(background)
+    if not x.any():  # the Fisher matrix vanishes at zero, through no fault of the design
+        doubts = estimate.doubts or ("The estimate is zero, which explains nothing of y.",)
+        errors = _unknown_errors(fit.model.formable, x.size, math.inf)
+        return result(sigma=noise_level(fit)[1], **errors, warnings=doubts, **noise)
+    trust = assess(fit, outcome, doubts, _ADVICE, with_bound=error_bars)
+    doubts = *filter(None, [trust.blindness]), *estimate.doubts, *trust.doubts
+    return result(sigma=trust.sigma, **_errors(fit, trust), warnings=doubts, **noise)
+
+
+def _as_least_squares(problem: Problem, estimate: Estimate) -> Fit:
+    """The estimate of a method that learns no noise."""
+    if estimate.basis is not None and estimate.x.any():
+        model: Signal = OnAtoms.spanned_by(problem, estimate.basis)
+    else:
+        model = Signal.whitened(problem) if problem.small else Signal(problem)
+    detector = Detector.plain(problem.y, problem.weights)
+    return Fit.at(model, detector, model.point_of(estimate.x))
+
+
+def _errors(fit: Fit, trust: Assessment) -> dict[str, Any]:
+    bound, x = trust.bound, fit.model.estimate(fit.point)
+    if bound is None:
+        return _unknown_errors(False, x.size, math.nan)
+    if bound.trace == math.inf:
+        return _unknown_errors(fit.model.formable, x.size, math.inf)
+    unseen, seen_mse = fit.model.unseen(), trust.variance * bound.trace
+    errors = _unknown_errors(False, x.size, seen_mse)
+    errors["expected_mse"] = seen_mse if unseen is None else math.inf
+    errors["expected_mse_std"] = trust.variance * bound.trace_std if bound.trace_std else 0.0
+    if bound.spread is not None:
+        # Where σ is estimated too, an error follows Student's t, which is wider by this factor.
+        widened = trust.variance * (1 + 2 / max(trust.freedom - 2, 1))
+        along, across = (
+            np.sqrt(widened * np.vecdot(part.T, part.T)) for part in polar_spread(x, bound.spread)
+        )
+        across = np.divide(across, np.abs(x), out=np.full(x.size, np.inf), where=x != 0)
+        if unseen is not None:
+            along[unseen] = across[unseen] = np.inf
+        errors |= {"amplitude_std": along, "phase_std": across}
+    return errors
+
+
+def _unknown_errors(by_entry: bool, length: int, value: float) -> dict[str, Any]:
+    amplitude_std, phase_std = np.full((2, length), value) if by_entry else (None, None)
+    totals = {"expected_mse": value, "expected_mse_std": 0.0, "seen_mse": value}
+    return totals | {"amplitude_std": amplitude_std, "phase_std": phase_std}
 
 
 def refusal(like: Result, cause: str) -> Result:

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from phasepursuit._core import checks
-from phasepursuit._inference.ambiguity import TrustWarning, summarise
+from phasepursuit._core.doubts import TrustWarning, summarise
 from phasepursuit._methods import dispatch
-from phasepursuit._noise.models import NOISES
+from phasepursuit._noise.models import MODELS
 from phasepursuit._result import Result, Results, refusal, result_of
 
 
@@ -147,7 +147,10 @@ def _set_up(
         if options.get(name) is None:
             options.pop(name, None)
     # Every other method assumes white noise.
-    if checks.choice("noise", noise, NOISES) not in ("auto", "white") or method == "auto":
+    if (
+        checks.choice("noise", noise, ("auto", *MODELS)) not in ("auto", "white")
+        or method == "auto"
+    ):
         options["noise"] = noise
     return dispatch.set_up(A, method, backend, real, seed, options, weights)
 

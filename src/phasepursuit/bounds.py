@@ -16,10 +16,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from phasepursuit._core import checks
-from phasepursuit._core.design import as_design, as_matrix
-from phasepursuit._inference import fisher
-from phasepursuit._inference.ambiguity import TrustWarning, find_twin
-from phasepursuit._inference.fisher import UnidentifiableError, Weighting
+from phasepursuit._core.design import Design, as_design, scale_rows
+from phasepursuit._core.doubts import TrustWarning, UnidentifiableError
+from phasepursuit._core.problem import Problem
+from phasepursuit._fit import error_bars
+from phasepursuit._fit.fisher import Factored
+from phasepursuit._models.base import Model
+from phasepursuit._models.signal import Signal
+from phasepursuit._models.tones.model import ToneModel
+from phasepursuit._models.twins import find_twin
 
 __all__ = ["UnidentifiableError", "amplitude_phase", "complex_signal", "harmonic", "real_signal"]
 
@@ -29,7 +34,8 @@ _MAX_ENTRIES = 2**24  # at which a bound takes a few gigabytes
 def complex_signal(A: Any, x: ArrayLike, sigma: ArrayLike) -> NDArray:
     """The 2N×2N bound on [Re x, Im x]. Its null space is the direction jx."""
     A, x = _design_and_signal(A, x)
-    return _bound(A, fisher.complex_entries(x), sigma)
+    errors = _errors(A, *_signal_model(A, x, real=False), sigma)
+    return _covariance(errors.real, errors.imag)
 
 
 def real_signal(A: Any, x: ArrayLike, sigma: ArrayLike) -> NDArray:
@@ -37,7 +43,7 @@ def real_signal(A: Any, x: ArrayLike, sigma: ArrayLike) -> NDArray:
     A, x = _design_and_signal(A, x)
     if x.imag.any():
         raise ValueError("x has imaginary parts; use bounds.complex_signal, or pass x.real.")
-    return _bound(A, fisher.real_entries(x), sigma)
+    return _covariance(_errors(A, *_signal_model(A, x, real=True), sigma))
 
 
 def amplitude_phase(A: Any, x: ArrayLike, sigma: ArrayLike) -> tuple[NDArray, NDArray]:
@@ -50,24 +56,29 @@ def amplitude_phase(A: Any, x: ArrayLike, sigma: ArrayLike) -> tuple[NDArray, ND
         raise UnidentifiableError(
             f"x[{np.argmin(np.abs(x))}] is zero, so it has no phase; use bounds.complex_signal."
         )
-    bound = _bound(A, fisher.polar_entries(x), sigma)
-    return bound[: x.size, : x.size], bound[x.size :, x.size :]
+    errors = _errors(A, *_signal_model(A, x, real=False), sigma)
+    amplitudes, phases = error_bars.amplitudes_and_phases(x, errors)
+    return _covariance(amplitudes), _covariance(phases)
 
 
 def harmonic(A: Any, frequencies: ArrayLike, amplitudes: ArrayLike, sigma: ArrayLike) -> NDArray:
     """The 3L×3L bound on [ω, Re γ, Im γ] for x[n] = Σ γ exp(jωn), n = 1…N."""
-    A = as_matrix(as_design(A), "A bound")
-    gamma = checks.vector("amplitudes", amplitudes, np.size(frequencies))
-    return _bound(A, fisher.tones(frequencies, gamma, A.shape[1]), sigma)
+    A, omega = as_design(A), checks.vector("frequencies", frequencies, real=True)
+    model = ToneModel(A, omega.size)
+    point = model.point_of(omega, checks.vector("amplitudes", amplitudes, omega.size))
+    shifts, changes = np.split(_errors(A, model, point, sigma), 2, axis=1)
+    return _covariance(shifts.real, changes.real, changes.imag)
 
 
-def _design_and_signal(A: Any, x: ArrayLike) -> tuple[NDArray, NDArray]:
-    A, x = as_matrix(as_design(A), "A bound"), checks.vector("x", x)
+def _design_and_signal(A: Any, x: ArrayLike) -> tuple[Design, NDArray]:
+    is_image = np.shape(x) == getattr(A, "signal_shape", None)
+    A, x = as_design(A), checks.vector("x", np.ravel(x) if is_image else x)
     rows, columns = A.shape
-    if max(rows, columns) * columns > _MAX_ENTRIES:
+    stored = rows if isinstance(A, np.ndarray) else 0
+    if max(stored, columns) * columns > _MAX_ENTRIES:
         raise ValueError(
-            f"A is {rows:,}×{columns:,}, too large for a full bound, which takes M·N and N² up to "
-            f"{_MAX_ENTRIES:,}. pp.solve reports the expected MSE at any size."
+            f"A is {rows:,}×{columns:,}, too large for a full bound, which takes N², and M·N for a "
+            f"matrix, up to {_MAX_ENTRIES:,}. pp.solve reports the expected MSE at any size."
         )
     if x.size != columns:
         mend = "A looks transposed: it must be M×N" if x.size == rows else "x needs one a column"
@@ -75,12 +86,25 @@ def _design_and_signal(A: Any, x: ArrayLike) -> tuple[NDArray, NDArray]:
     return A, x
 
 
-def _bound(A: NDArray, parameters: fisher.Parameters, sigma: ArrayLike) -> NDArray:
-    variance, weights = _variance_and_weights(sigma, len(A))
-    bound = variance * fisher.inverse_fisher(A, parameters, Weighting(weights))
-    if twin := find_twin(A[weights > 0], real=parameters.null is None):
+def _signal_model(A: Design, x: NDArray, real: bool) -> tuple[Model, NDArray]:
+    problem = Problem(A, np.ones(A.shape[0]), real)
+    return Signal(problem), problem.pack(x)
+
+
+def _errors(A: Design, model: Model, point: NDArray, sigma: ArrayLike) -> NDArray:
+    """Standard normals times its rows are errors that are distributed as the bound."""
+    is_frames = np.shape(sigma) == getattr(A, "frame_shape", None)
+    variance, weights = _variance_and_weights(np.ravel(sigma) if is_frames else sigma, A.shape[0])
+    errors = error_bars.full_spread(model, point, Factored(model, point, weights))
+    measured = A if weights.all() else scale_rows(A, weights > 0)
+    if twin := find_twin(measured, real=not np.iscomplexobj(errors)):
         warnings.warn(f"{twin} The bound holds only up to that twin.", TrustWarning, stacklevel=3)
-    return bound
+    return np.sqrt(variance) * errors
+
+
+def _covariance(*parts: NDArray) -> NDArray:
+    errors = np.concatenate(parts, axis=1)
+    return errors.T @ errors
 
 
 def _variance_and_weights(sigma: Any, rows: int) -> tuple[float, NDArray]:

@@ -10,7 +10,7 @@ from scipy.sparse.linalg import LinearOperator, aslinearoperator
 import phasepursuit as pp
 from phasepursuit import model
 from phasepursuit._core.problem import Problem
-from phasepursuit._methods.common import starts
+from phasepursuit._starts import starts
 
 METHODS = ["auto", "ls-fpp", "wf", "gs"]
 
@@ -163,5 +163,6 @@ def test_methods_that_need_a_matrix_form_a_small_one_and_refuse_a_large_one(meas
     for method in ("b-fpp", "phaselift", "phasecut"):
         with pytest.raises(ValueError, match=r"too large.*'auto'"):
             pp.solve(A, np.ones(A.shape[0]), method)
-    with pytest.raises(ValueError, match="needs the entries of A"):
+    A, x = coded(4, 65, 64)
+    with pytest.raises(ValueError, match="too large for a full bound"):
         pp.bounds.complex_signal(A, x, 1)

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import phasepursuit as pp
-from phasepursuit._tones import search
+from phasepursuit import _harmonics
 
 
 def doubted(words, A, y, count):
@@ -80,7 +80,7 @@ def test_magnitudes(A, measure):
 
 
 def test_a_fit_that_one_start_alone_reached(A, y, monkeypatch):
-    monkeypatch.setattr(search, "_MAX_STARTS", 1)
+    monkeypatch.setattr(_harmonics, "_LIMITS", _harmonics._LIMITS._replace(max_starts=1))
     doubted("did not agree", A, y, 2)
 
 

@@ -128,5 +128,5 @@ def test_a_large_design_is_refused_before_it_is_formed(shape):
 def test_neither_the_solvers_nor_their_compiler_is_imported():
     script = "import sys, phasepursuit; phasepursuit.harmonics; print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", script], text=True).split()
-    assert "phasepursuit._tones.search" in modules
+    assert "phasepursuit._fit.search" in modules
     assert not {"numba", "cvxpy", "phasepursuit._methods"} & set(modules)

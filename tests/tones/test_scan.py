@@ -3,8 +3,12 @@ import pytest
 from numpy.testing import assert_allclose
 
 import phasepursuit as pp
-from phasepursuit._tones import scan
-from phasepursuit._tones.refine import Fits, responses
+from phasepursuit._models.tones import candidates, scan
+from phasepursuit._models.tones.candidates import Candidates
+
+
+def responses(A, frequencies):
+    return candidates.responses(A, candidates.waves(frequencies, A.shape[1]))
 
 
 @pytest.mark.parametrize("length", [2, 7, 8])
@@ -20,7 +24,7 @@ def test_a_missing_tone_is_found_without_iterating(A, monkeypatch, block):
     grid = scan.make_grid(A, 0.3)
     frequencies, amplitudes = np.array([1.0, grid.frequencies[20]]), np.array([2, 0.5j])
     y = np.abs(amplitudes @ responses(A, frequencies)) ** 2
-    known = Fits(np.ones((1, 1)), np.ones((1, 1), complex), np.zeros(1))
+    known = Candidates(np.ones((1, 1)), np.ones((1, 1), complex), np.zeros(1))
 
     fits = scan.add_tone(A, y, grid, known, each=3)
     assert_allclose(fits.frequencies[0], frequencies)

@@ -13,8 +13,8 @@ from phasepursuit._cli.captures import Record
 from phasepursuit._cli.progress import working
 from phasepursuit._cli.summary import decibels, number
 from phasepursuit._core import checks
+from phasepursuit._core.doubts import TrustWarning
 from phasepursuit._files.read import naming
-from phasepursuit._inference.ambiguity import TrustWarning
 
 
 def add_parser(subparsers: Any) -> None:

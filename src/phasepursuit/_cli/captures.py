@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from phasepursuit._cli.progress import working
 from phasepursuit._cli.spelling import errors_with_flags, with_flags
 from phasepursuit._core.design import Design
-from phasepursuit._inference.ambiguity import TrustWarning, summarise
+from phasepursuit._core.doubts import TrustWarning, summarise
 
 # One capture's result, by name. Besides its numbers, it has status, converged, message, warnings.
 Record: TypeAlias = dict[str, Any]

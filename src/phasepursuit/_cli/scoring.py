@@ -14,12 +14,13 @@ from phasepursuit._cli.captures import Record, intensities_of
 from phasepursuit._cli.spelling import with_flags
 from phasepursuit._core.design import Design
 from phasepursuit._core.problem import Estimate, Problem, checked_problem
-from phasepursuit._inference.ambiguity import find_twin
-from phasepursuit._inference.error_bars import bound_at
-from phasepursuit._inference.fisher import UnidentifiableError, Weighting
-from phasepursuit._inference.trust import assess
+from phasepursuit._fit.error_bars import design_trace
 from phasepursuit._methods import registry
+from phasepursuit._models.signal import Signal
+from phasepursuit._models.twins import find_twin
+from phasepursuit._models.wrapped import with_offset
 from phasepursuit._noise.models import MODELS
+from phasepursuit._result import result_of
 from phasepursuit.model import noise_level, random_signal
 
 # A long signal averages over its own entries, so fewer draws give the mean as precisely.
@@ -88,7 +89,7 @@ def _expected_mse(A: Design, x: NDArray, real: bool, noise: dict[str, Any]) -> f
     problem = _clean(A, x, real, noise["weights"])
     q, fitted = problem.y, isinstance(noise["background"], str)
     known = noise["background"] if not fitted and noise["background"] is not None else 0.0
-    light = q + np.broadcast_to(known, problem.readings)[problem.kept]
+    light = q + np.broadcast_to(known, problem.readings.given)[problem.kept]
     variances = MODELS[noise["noise"]](_KNEE * q.mean() or 1.0).variance(light)
     variances /= 1.0 if problem.weights is None else problem.weights
     if "photons" in noise:
@@ -96,14 +97,9 @@ def _expected_mse(A: Design, x: NDArray, real: bool, noise: dict[str, Any]) -> f
     else:
         sigma = noise.get("sigma") or noise_level(q, noise["snr_db"])
     weights = variances.mean() / variances * (light < (noise["saturation"] or np.inf))
-    if not (weights.any() and problem.seen.all()):
+    if not weights.any():
         return math.inf
-    try:
-        return (
-            sigma**2 * bound_at(problem, x, problem.A @ x, None, Weighting(weights, fitted)).trace
-        )
-    except UnidentifiableError:
-        return math.inf
+    return sigma**2 * design_trace(*with_offset(Signal(problem), problem.pack(x), fitted), weights)
 
 
 def _clean(A: Design, x: NDArray, real: bool, weights: NDArray | None) -> Problem:
@@ -113,4 +109,5 @@ def _clean(A: Design, x: NDArray, real: bool, weights: NDArray | None) -> Proble
 def _doubts(A: Design, x: NDArray, real: bool, weights: NDArray | None) -> list[str]:
     """The design is to blame for whatever doubts an exact estimate from clean data still draws."""
     exact = Estimate(x, "converged", np.empty(0))
-    return [with_flags(doubt) for doubt in assess(_clean(A, x, real, weights), exact).warnings]
+    result = result_of(_clean(A, x, real, weights), exact, None, error_bars=True)
+    return [with_flags(doubt) for doubt in result.warnings]

@@ -25,7 +25,29 @@ def as_design(A: Any, real: bool = False) -> Design:
 
     if 0 in A.shape:
         raise ValueError(f"A is empty: its shape is {tuple(A.shape)}.")
-    return A if getattr(A, "tame", False) else _tamed(aslinearoperator(A), real)
+    return A if _is_ours(A) else _tamed(aslinearoperator(A), real)
+
+
+def _is_ours(A: Any) -> bool:
+    """Whether A is one of `pp.operators`, or a product of them."""
+    return getattr(A, "tame", False) or (bool(_factors(A)) and all(map(_is_ours, _factors(A))))
+
+
+def _factors(A: Any) -> tuple[Any, ...]:
+    """The two operators that SciPy made A from, if it is their product."""
+    return A.args if type(A).__name__ == "_ProductLinearOperator" else ()
+
+
+def in_single_precision(A: Design) -> Design:
+    """A twin of A that keeps single-precision vectors so, or A itself if there is none."""
+    if isinstance(A, np.ndarray):
+        return A.astype(np.complex64)
+    if not _is_ours(A):
+        return A
+    if _factors(A):
+        outer, inner = map(in_single_precision, _factors(A))
+        return outer @ inner
+    return A.in_single_precision()
 
 
 def _tamed(A: "LinearOperator", real: bool) -> "LinearOperator":

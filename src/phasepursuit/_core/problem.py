@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phasepursuit._core import checks
-from phasepursuit._core.design import MAX_FORMED_ENTRIES, Design, scale_rows
+from phasepursuit._core.design import MAX_FORMED_ENTRIES, Design, in_single_precision, scale_rows
 from phasepursuit._core.progress import PRODUCT, log
-from phasepursuit._core.readings import Noise, check_readings
+from phasepursuit._core.readings import Readings, check_readings
 from phasepursuit._numerics.whitening import whitener
 
 Status = Literal["converged", "max-iter", "diverged", "infeasible", "failed"]
@@ -31,7 +31,7 @@ class Estimate:
     basis: NDArray | None = None  # columns that span the signals still in play, if not all are
     doubts: tuple[str, ...] = ()
     eigenvalue_ratio: float = np.nan  # λ₂/λ₁ of a relaxation's matrix: zero at rank one
-    noise: Noise | None = None  # from a method that learns it
+    solution: Any = None  # the engine's own, which has the noise that it learnt
 
 
 def ending(converged: bool) -> Status:
@@ -60,8 +60,9 @@ class Problem:
     weights: NDArray | None = None  # in proportion to 1/variance; None if all are equal
     places: NDArray | None = None  # of these readings in the caller's y, if some were missing
     missing: int = 0
-    precision: type = complex  # of an operator's fields
+    precision: type = complex  # of the fields
     instrument: Any = None  # the one of `pp.operators` that gives the readings, if any
+    whole_design: Any = None  # A with the rows of the missing readings too, if there are any
     derived: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)  # from A
 
     @property
@@ -69,9 +70,8 @@ class Problem:
         return slice(None) if self.places is None else self.places
 
     @property
-    def readings(self) -> int:
-        """How many the caller gave."""
-        return self.y.size + self.missing
+    def readings(self) -> Readings:
+        return Readings(self.y, self.weights, self.places, self.missing)
 
     @property
     def length(self) -> int:
@@ -171,16 +171,22 @@ class Problem:
         return self.adjoint(self.forward(probe)) / probe
 
     def forward(self, x: NDArray) -> NDArray:
+        """Ax, or the same for each row of x."""
         if isinstance(self.A, np.ndarray):
-            return self.A.dot(x)
+            x = x if self.precision is complex else x.astype(self.precision, copy=False)
+            return self.A.dot(x) if x.ndim == 1 else x.dot(self.A.T)
+        if x.ndim > 1:
+            return _each_row(self.forward, x)
         log.debug(PRODUCT)
         field = self.A.matvec(x.astype(self.precision, copy=False))
         return np.ascontiguousarray(field, self.precision)
 
     def adjoint(self, u: NDArray) -> NDArray:
-        """Aᴴu, or its real part if x is real."""
+        """Aᴴu, or its real part if x is real. Likewise for rows."""
         if isinstance(self.A, np.ndarray):
             return self.restrict((u.conj() @ self.A).conj())
+        if u.ndim > 1:
+            return _each_row(self.adjoint, u)
         x = self.A.rmatvec(u.astype(self.precision, copy=False))
         return self.restrict(np.asarray(x, complex))
 
@@ -195,7 +201,11 @@ class Problem:
 
     def pack(self, x: NDArray) -> NDArray:
         """x as a new real vector: itself, or its real and imaginary parts in turn."""
-        return x.real.copy() if self.real else np.array(x, dtype=complex).view(float)
+        return (
+            np.array(x.real, float, order="C")
+            if self.real
+            else np.array(x, complex, order="C").view(float)
+        )
 
     def unpack(self, v: NDArray) -> NDArray:
         return v + 0j if self.real else np.ascontiguousarray(v).view(complex)
@@ -219,10 +229,17 @@ class Problem:
         vars(other)["derived"] = self.derived
         return other
 
-    def roughly(self) -> "Problem":
-        """With products in single precision, if A is an instrument and the units allow that."""
-        ours = self.A is self.instrument
-        if not (ours and 1e-9 < self.level < 1e15 and 1e-9 < self.gain < 1e9):
+    @_of_design
+    def whole(self) -> "Problem":
+        """With the rows of the missing readings too, which an operator's structure rests on."""
+        if self.whole_design is None:
+            return self
+        y = np.full(self.readings.given, self.level)
+        return Problem(self.whole_design, y, self.real, self.seed, instrument=self.instrument)
+
+    def in_single_precision(self) -> "Problem":
+        """With quicker products, if A has them and its units allow that."""
+        if self._single is self.A:
             return self
         other = self.with_readings(self.y, self.weights)
         vars(other).update(A=self._single, precision=np.complex64)
@@ -231,7 +248,7 @@ class Problem:
     @_of_design
     def _single(self) -> Design:
         self.preconditioner  # noqa: B018 (to be found in double precision)
-        return self.instrument.in_single_precision()
+        return in_single_precision(self.A) if 1e-9 < self.gain < 1e9 else self.A
 
     def folded(self) -> "Problem":
         """The plain problem of the same cost: Σ w(y − |aᴴx|²)² is Σ (w^½ y − |w^¼ aᴴx|²)²."""
@@ -262,12 +279,17 @@ def checked_problem(
 
     If an `earlier` problem of the same arguments misses the same readings, A is not prepared again.
     """
-    y, weights, places = check_readings(y, weights, A.shape, unknowns)
+    y, weights, places, missing = check_readings(y, weights, A.shape, unknowns)
     if earlier and np.array_equal(np.asarray(places), np.asarray(earlier.places)):
         return earlier.with_readings(y, weights)
-    design, missing = A if places is None else scale_rows(A, places), A.shape[0] - y.size
-    seed = checks.seed(seed)
-    return Problem(design, y, real, seed, weights, places, missing, complex, instrument)
+    problem = Problem(A, y, real, checks.seed(seed), weights, instrument=instrument)
+    if places is None:
+        return problem
+    return replace(problem, A=scale_rows(A, places), places=places, missing=missing, whole_design=A)
+
+
+def _each_row(product: Callable[[NDArray], NDArray], rows: NDArray) -> NDArray:
+    return product(rows[0])[None] if len(rows) == 1 else np.array([product(row) for row in rows])
 
 
 def real_columns(matrix: NDArray) -> NDArray:

@@ -1,8 +1,6 @@
 """The readings y: which of them count, and for how much."""
 
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,54 +8,25 @@ from numpy.typing import NDArray
 from phasepursuit._core import checks
 
 
-@dataclass(frozen=True)
-class Noise:
-    """What a fit made of the noise. The arrays cover the readings that were not missing."""
+class Readings(NamedTuple):
+    """Those that count."""
 
-    residuals: NDArray  # times the root of their weights, so that each has the variance σ²
-    weights: NDArray  # σ² over each reading's variance; 0 for a clipped one or an outlier
-    name: str = "white"
-    background: float | NDArray = 0.0
-    fitted_background: bool = False
-    saturation: float | None = None
-    outliers: NDArray = field(default_factory=lambda: np.empty(0, int))  # as the caller counts
+    y: NDArray
+    weights: NDArray | None = None  # they average 1, or are None if all are equal
+    places: NDArray | None = None  # in the caller's y, if some were missing
+    missing: int = 0
 
-    def spare(self, unknowns: int) -> int:
-        return self._count - unknowns - self.fitted_background
+    @property
+    def kept(self) -> NDArray | slice:
+        return slice(None) if self.places is None else self.places
 
-    def variance(self, unknowns: int) -> float:
-        """σ², or NaN if no reading is spare."""
-        spare = self.spare(unknowns)
-        return float(self.residuals @ self.residuals) / spare if spare > 0 else np.nan
-
-    def sigma(self, unknowns: int) -> float:
-        """The root mean square of the readings' standard deviations."""
-        return (self.variance(unknowns) * self._mean_variance) ** 0.5
-
-    @cached_property
-    def _count(self) -> int:
-        return int(np.count_nonzero(self.weights))
-
-    @cached_property
-    def _mean_variance(self) -> float:
-        return float((1 / self.weights[self.weights > 0]).sum() / self._count)
-
-
-def reported(noise: Noise | None, background: Any, unit: float = 1.0) -> dict[str, Any]:
-    """The attributes that a result has for its noise. A `background` of M values stays whole."""
-    if noise is None:
-        return {}
-    whole = np.ravel(background) + 0.0 if np.ndim(background) else float(noise.background * unit)
-    return {
-        "noise": noise.name,
-        "background": whole,
-        "saturation": noise.saturation and float(noise.saturation * unit),
-        "outliers": noise.outliers,
-    }
+    @property
+    def given(self) -> int:
+        return self.y.size + self.missing
 
 
 def describe_noise(noise: str, background: Any, saturation: float | None, outliers: Any) -> str:
-    """Those attributes in a few words."""
+    """These attributes of a result, in a few words."""
     parts, count = [noise], len(outliers)
     if np.any(background):
         parts.append(f"background {np.mean(background):.4g}")
@@ -68,15 +37,10 @@ def describe_noise(noise: str, background: Any, saturation: float | None, outlie
     return ", ".join(parts)
 
 
-def check_readings(
-    y: Any, weights: Any, shape: tuple[int, int], unknowns: int
-) -> tuple[NDArray, NDArray | None, NDArray | None]:
-    """The readings that count, their weights, and their places in y.
-
-    The weights average 1, or are None if all are equal. The places are None if all readings count.
-    """
+def check_readings(y: Any, weights: Any, shape: tuple[int, int], unknowns: int) -> Readings:
+    """The missing ones must leave a reading for each of the `unknowns`."""
     if weights is None and not np.ma.is_masked(y):
-        return checks.intensities(y, shape), None, None
+        return Readings(checks.intensities(y, shape))
     given = 1.0 if weights is None else _weights(weights, shape[0])
     # A missing reading may hold anything.
     missing = np.ma.getmaskarray(y)
@@ -91,7 +55,8 @@ def check_readings(
         )
     kept = np.broadcast_to(given, y.shape)[places] / np.max(given)
     equal, whole = (kept == kept[0]).all(), places.size == y.size
-    return y[places], None if equal else kept / kept.mean(), None if whole else places
+    weights = None if equal else kept / kept.mean()
+    return Readings(y[places], weights, None if whole else places, y.size - places.size)
 
 
 def _weights(value: Any, rows: int) -> NDArray:

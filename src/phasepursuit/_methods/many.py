@@ -1,6 +1,7 @@
 """From many captures through one A to their estimates, a block at a time."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import islice
 from typing import Any
 
@@ -8,16 +9,15 @@ import numpy as np
 
 from phasepursuit._core.problem import Estimate, Problem
 from phasepursuit._methods import auto, dispatch
-from phasepursuit._methods.auto import together
 
-_BLOCK_READINGS, _FEWEST, _MOST = 2**16, 4, 256  # in a block: readings, and captures
+_BLOCK_READINGS, _FEWEST, _MOST = 2**16, 16, 256  # in a block: readings, and captures
 
 Outcome = tuple[Problem, Estimate] | ValueError
 
 
 def outcomes(setup: dispatch.Setup, captures: Iterable[Any]) -> Iterator[Outcome]:
     """One for each capture, in order. A capture that is refused gives its error."""
-    size = min(max(_BLOCK_READINGS // setup.A.shape[0], 4 * _FEWEST), _MOST)
+    size = min(max(_BLOCK_READINGS // setup.A.shape[0], _FEWEST), _MOST)
     joint = setup.method == "auto" and "x0" not in setup.options and isinstance(setup.A, np.ndarray)
     problems = _posed(setup, captures)
     while block := list(islice(problems, size if joint else 1)):
@@ -39,31 +39,27 @@ def _posed(setup: dispatch.Setup, captures: Iterable[Any]) -> Iterator[Problem |
         yield problem
 
 
-def _together(setup: dispatch.Setup, block: list[Problem | ValueError]) -> dict[int, Any]:
-    """What `auto.solve_together` makes of the captures that miss the same readings, by place."""
+def _together(setup: dispatch.Setup, block: list[Problem | ValueError]) -> dict[int, Estimate]:
+    """By place, the estimates of the captures that miss the same readings as some other does."""
     groups: dict[int, dict[int, Problem]] = {}
     for place, problem in enumerate(block):
-        if isinstance(problem, Problem) and len(block) > 1 and together.suits(problem):
+        if isinstance(problem, Problem) and problem.y.max() > 0:
             groups.setdefault(id(problem.derived), {})[place] = problem
-    group = max(groups.values(), key=len, default={})
-    if len(group) < _FEWEST:
-        return {}
-    try:
-        with np.errstate(all="ignore"):  # a capture that overflows is solved again by itself
-            found = auto.solve_together(list(group.values()), setup.options)
-            return dict(zip(group, found, strict=True))
-    except ValueError:  # each capture then shows whether it is to blame
-        return {}
+    estimates: dict[int, Estimate] = {}
+    for group in (each for each in groups.values() if len(each) > 1):
+        # After an error, each capture shows by itself whether it is to blame.
+        with suppress(ValueError), np.errstate(over="ignore", invalid="ignore"):
+            found = auto.solve_together(list(group.values()), **setup.options)
+            estimates.update(zip(group, map(dispatch.with_standard_phase, found), strict=True))
+    return estimates
 
 
-def _finished(setup: dispatch.Setup, problem: Problem | ValueError, early: Any) -> Outcome:
+def _finished(
+    setup: dispatch.Setup, problem: Problem | ValueError, early: Estimate | None
+) -> Outcome:
     if isinstance(problem, ValueError):
         return problem
-    if isinstance(early, Estimate):
-        return problem, dispatch.with_standard_phase(early)
-    if early is not None:
-        setup = setup._replace(options=setup.options | {"x0": early})
     try:
-        return problem, dispatch.estimate(setup, problem)
+        return problem, early or dispatch.estimate(setup, problem)
     except ValueError as error:
         return error.with_traceback(None)

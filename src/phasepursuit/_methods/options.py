@@ -6,7 +6,7 @@ from typing import Any
 
 from phasepursuit._core import checks
 from phasepursuit._methods import registry
-from phasepursuit._methods.common import starts
+from phasepursuit._starts import starts
 
 STARTS = (*starts.NAMED, "phaselift")
 CONVEX_SOLVERS = ("CLARABEL", "SCS", "MOSEK")

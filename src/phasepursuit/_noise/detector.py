@@ -1,6 +1,6 @@
 """All that a fit assumes of its readings: the noise model, a background, clipping and outliers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phasepursuit._core import checks
-from phasepursuit._core.problem import Problem
-from phasepursuit._noise.models import MODELS, NOISES, White
+from phasepursuit._core.readings import Readings
+from phasepursuit._noise.models import MODELS, White
 
 
 class Terms(NamedTuple):
@@ -22,13 +22,20 @@ class Terms(NamedTuple):
 
 @dataclass(frozen=True)
 class Detector:
-    y: NDArray
+    y: NDArray  # the readings that count
     weights: NDArray  # the caller's
     outliers: NDArray  # one boolean a reading
-    model: White = White()  # noqa: RUF009
+    noise: White = White()  # noqa: RUF009
     known: float | NDArray = 0.0  # the background as given
     offset: float | None = None  # and a constant beyond it, if that is being fitted
     saturation: float = np.inf
+    places: NDArray | None = None  # of these readings in the caller's y, if not all count
+    discarded: tuple[NDArray, ...] = ()  # the places of those that turned out to be no readings
+
+    @classmethod
+    def plain(cls, y: NDArray, weights: NDArray | None, **stated: Any) -> "Detector":
+        weights = np.ones(y.size) if weights is None else weights
+        return cls(y, weights, np.zeros(y.size, bool), **stated)
 
     @cached_property
     def clipped(self) -> NDArray:
@@ -40,8 +47,23 @@ class Detector:
         return ~(self.outliers | self.clipped)
 
     @cached_property
+    def is_even(self) -> bool:
+        return bool((self.weights == 1).all())
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it has no fault, whatever its noise."""
+        return self.offset is None and bool(self.used.all())
+
+    @cached_property
+    def uneven(self) -> NDArray | None:
+        """The known background above its lowest value, if it varies."""
+        return None if isinstance(self.known, float) else self.known - self.known.min()
+
+    @cached_property
     def dark(self) -> float:
-        return float(np.min(self.known) + (self.offset or 0))
+        lowest = self.known if isinstance(self.known, float) else float(self.known.min())
+        return lowest + (self.offset or 0)
 
     @cached_property
     def excess(self) -> NDArray:
@@ -49,87 +71,110 @@ class Detector:
         y = self.y if self.saturation == np.inf else np.minimum(self.y, self.saturation)
         return y - self.dark if self.dark else y
 
-    def mean(self, intensities: NDArray) -> NDArray:
-        """What `excess` should be."""
-        return intensities + self._uneven if np.ndim(self.known) else intensities
+    @property
+    def signal(self) -> NDArray:
+        """The readings without any background."""
+        return self.excess if self.uneven is None else self.excess - self.uneven
 
-    @cached_property
-    def _uneven(self) -> NDArray:
-        return self.known - np.min(self.known)
+    def expected(self, means: NDArray) -> NDArray:
+        """What `excess` should be, if the model has these means."""
+        return means if self.uneven is None else means + self.uneven
 
-    def terms(self, mean: NDArray) -> Terms:
+    def terms(self, expected: NDArray) -> Terms:
         """A clipped reading says only that the mean is at least as large."""
         y = self.excess
         if self.saturation < np.inf:
-            y = np.where(self.clipped, np.maximum(y, mean), y)
-        residual = self.model.residual(y, mean)
-        cost = self.model.cost(y, mean, residual)
+            y = np.where(self.clipped, np.maximum(y, expected), y)
+        residual = self.noise.residual(y, expected)
+        cost = self.noise.cost(y, expected, residual)
         if self.is_even:
-            weight = self.weights if type(self.model) is White else 1 / self.model.variance(mean)
+            is_white = type(self.noise) is White
+            weight = self.weights if is_white else 1 / self.noise.variance(expected)
             return Terms(cost, residual, weight)
-        weight = self.weights / self.model.variance(mean)
+        weight = self.weights / self.noise.variance(expected)
         return Terms(self.weights * cost, np.sqrt(self.weights) * residual, weight)
 
-    @cached_property
-    def is_even(self) -> bool:
-        return bool((self.weights == 1).all())
+    def without(self, faulty: NDArray) -> "Detector":
+        places = np.arange(self.y.size) if self.places is None else self.places
+        kept = ~faulty
+        return replace(
+            self,
+            y=self.y[kept],
+            weights=self.weights[kept],
+            outliers=self.outliers[kept],
+            known=self.known if isinstance(self.known, float) else self.known[kept],
+            places=places[kept],
+            discarded=(*self.discarded, places[faulty]),
+        )
+
+    def report(self, background: Any, unit: float = 1.0) -> dict[str, Any]:
+        """The attributes that a result has for its noise. `background` is the caller's."""
+        outliers = np.flatnonzero(self.outliers)
+        outliers = outliers if self.places is None else self.places[outliers]
+        whole = np.ravel(background) + 0.0 if np.ndim(background) else float(self.dark * unit)
+        return {
+            "noise": self.noise.name,
+            "background": whole,
+            "saturation": float(self.saturation * unit) if self.saturation < np.inf else None,
+            "outliers": np.sort(np.concatenate([outliers, *self.discarded])),
+        }
 
 
 class Request(NamedTuple):
     """What the caller states, and what is left to the data."""
 
     detector: Detector
-    models: tuple[type[White], ...]
+    noises: tuple[type[White], ...]  # to choose from
     outliers: bool  # whether readings may be set aside
     background: bool  # whether the data decide on one
     saturation: bool  # likewise
-    told: bool  # whether anything is stated that plain least squares would ignore
+
+    @property
+    def is_stated(self) -> bool:
+        """Whether anything is stated that plain least squares would ignore."""
+        return White not in self.noises or not self.detector.is_plain
 
 
 def request(
-    problem: Problem, noise: Any, background: Any, saturation: Any, unit: float = 1.0
+    readings: Readings, noise: Any, background: Any, saturation: Any, unit: float = 1.0
 ) -> Request:
     """Check the arguments. The detector counts in multiples of `unit`."""
-    auto = checks.choice("noise", noise, NOISES) == "auto"
-    y, fitted = problem.y, isinstance(background, str)
+    auto = checks.choice("noise", noise, ("auto", *MODELS)) == "auto"
+    y, fitted = readings.y, isinstance(background, str)
     if fitted and background != "fit":
         raise ValueError(f"background must be a number, M values or 'fit', not {background!r}.")
-    known = 0.0 if fitted or background is None else _background(problem, background)
+    known = 0.0 if fitted or background is None else _background(readings, background)
     level = np.inf if saturation is None else _saturation(saturation, known)
-    weights = np.ones(y.size) if problem.weights is None else problem.weights
-    offset = 0.0 if fitted else None
-    detector = Detector(
+    detector = Detector.plain(
         y if unit == 1 else y / unit,
-        weights,
-        np.zeros(y.size, bool),
-        White(),
-        known / unit,
-        offset,
-        level / unit,
+        readings.weights,
+        known=known / unit,
+        offset=0.0 if fitted else None,
+        saturation=level / unit,
+        places=readings.places,
     )
     # Unequal weights already say how the variance goes.
-    free = tuple(MODELS.values()) if problem.weights is None else (White,)
+    free = tuple(MODELS.values()) if readings.weights is None else (White,)
     return Request(
         detector,
         free if auto else (MODELS[noise],),
         outliers=noise != "white",
         background=auto and background is None,
         saturation=auto and saturation is None,
-        told=fitted or bool(detector.clipped.any()) or noise not in ("auto", "white"),
     )
 
 
-def _background(problem: Problem, value: Any) -> float | NDArray:
+def _background(readings: Readings, value: Any) -> float | NDArray:
     if np.ndim(value) == 0:
         known: Any = checks.array("background", value, real=True).item()
     else:
-        if np.size(value) != problem.readings:
+        if np.size(value) != readings.given:
             raise ValueError(
-                f"background has {np.size(value):,} entries, but y has {problem.readings:,}. Give "
+                f"background has {np.size(value):,} entries, but y has {readings.given:,}. Give "
                 "one for each reading, or a single number."
             )
-        known = checks.vector("background", np.ravel(value)[problem.kept], real=True)
-    if (problem.y <= known).all():
+        known = checks.vector("background", np.ravel(value)[readings.kept], real=True)
+    if (readings.y <= known).all():
         raise ValueError("No reading is above the background, so none holds a signal.")
     return known
 

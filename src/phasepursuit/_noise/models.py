@@ -11,6 +11,8 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
+_COUNTS_KNEE = 0.1  # in counts
+
 
 @dataclass(frozen=True)
 class White:
@@ -20,7 +22,9 @@ class White:
     name: ClassVar[str] = "white"
     # The fall in deviance that it takes to choose the model. Tuned so that white noise passes
     # for something else in about 2 trials of 1,000.
-    handicap: ClassVar[float] = 0
+    evidence_needed: ClassVar[float] = 0
+    independent: ClassVar[bool] = True  # or else it stands for the error of the model itself
+    known_variance: float | None = None  # σ², if it is not to be learnt
 
     def variance(self, mean: NDArray) -> NDArray:
         return np.ones_like(mean)
@@ -36,7 +40,7 @@ class White:
 class Poisson(White):
     """V = 1 + m/knee: photons at any gain, and read noise. The cost is the Poisson deviance."""
 
-    name, handicap = "poisson", 8
+    name, evidence_needed = "poisson", 8
 
     def variance(self, mean: NDArray) -> NDArray:
         return 1 + np.maximum(mean, 0) / self.knee
@@ -58,7 +62,7 @@ class Poisson(White):
 class Relative(White):
     """V = 1 + (m/knee)²: readings in dB, or a gain that jitters. Noise is white in arsinh(y)."""
 
-    name, handicap = "relative", 10
+    name, evidence_needed = "relative", 10
 
     def variance(self, mean: NDArray) -> NDArray:
         return 1 + (mean / self.knee) ** 2
@@ -73,7 +77,8 @@ class Power(White):
     That root did better than the square root or the logarithm on four kinds of real instrument.
     """
 
-    name, handicap = "power", 14
+    name, evidence_needed = "power", 14
+    independent = False
 
     def variance(self, mean: NDArray) -> NDArray:
         ratio = 1 + np.maximum(mean, 0) / self.knee
@@ -85,6 +90,15 @@ class Power(White):
     def _root(self, values: NDArray) -> NDArray:
         up = np.maximum(values, 0)
         return 4 * self.knee * np.sqrt(np.sqrt(1 + up / self.knee)) + (values - up)
+
+
+def counts(step: float) -> Poisson:
+    """Whole photons that read as `step` each, and nothing else.
+
+    The knee stands in for no noise at all in the dark, where the cost would be infinite.
+    """
+    knee = _COUNTS_KNEE * step
+    return Poisson(knee, known_variance=knee * step)
 
 
 MODELS = {model.name: model for model in (White, Poisson, Relative, Power)}

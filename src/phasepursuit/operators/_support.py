@@ -1,5 +1,7 @@
 """Restriction to a known support."""
 
+import copy
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.sparse.linalg import LinearOperator
@@ -11,6 +13,8 @@ class Support(LinearOperator):
     Solve with ``A @ support``. Then ``support @ result.x`` is the whole signal, flat.
     """
 
+    tame = True  # as an instrument is
+
     def __init__(self, inside: ArrayLike) -> None:
         mask = np.asarray(inside)
         if not (np.isin(mask, (0, 1)).all() and mask.any()):
@@ -18,8 +22,13 @@ class Support(LinearOperator):
         self._places = np.flatnonzero(mask)
         super().__init__(complex, (mask.size, self._places.size))
 
+    def in_single_precision(self) -> "Support":
+        twin = copy.copy(self)
+        twin.dtype = np.dtype(np.complex64)
+        return twin
+
     def _matvec(self, x: NDArray) -> NDArray:
-        whole = np.zeros(self.shape[0], np.result_type(x, float))
+        whole = np.zeros(self.shape[0], np.result_type(x, np.float32))
         whole[self._places] = x.ravel()
         return whole
 

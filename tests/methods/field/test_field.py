@@ -7,8 +7,8 @@ from scipy.sparse.linalg import aslinearoperator
 import phasepursuit as pp
 from phasepursuit import model
 from phasepursuit._core.problem import Problem
-from phasepursuit._methods.common import starts
 from phasepursuit._methods.registry import METHODS
+from phasepursuit._starts import starts
 
 pytestmark = pytest.mark.filterwarnings("ignore::phasepursuit.TrustWarning")
 FIELD = [name for name, entry in METHODS.items() if entry.module.startswith("field.")]

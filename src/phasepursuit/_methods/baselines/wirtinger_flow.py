@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phasepursuit._core.problem import Estimate, Problem, ending
-from phasepursuit._methods.common import starts
-from phasepursuit._methods.common.linear_maps import adjoint_map, forward_map, suited
 from phasepursuit._numerics.dense import power
 from phasepursuit._numerics.kernel import kernel
 from phasepursuit._numerics.misfit import misfit
 from phasepursuit._numerics.stopping import heed_interrupt, settled
+from phasepursuit._starts import starts
+from phasepursuit._starts.linear_maps import adjoint_map, forward_map, suited
 
 
 def solve(

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phasepursuit._core.problem import Estimate, Problem
-from phasepursuit._methods.common import starts
 from phasepursuit._methods.field.loop import Iterates, magnitudes, until_settled
 from phasepursuit._numerics.kernel import kernel
+from phasepursuit._starts import starts
 
 
 def solve(

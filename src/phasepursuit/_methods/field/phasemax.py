@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phasepursuit._core.problem import Estimate, Problem
-from phasepursuit._methods.common import literal, starts
+from phasepursuit._methods.common import literal
 from phasepursuit._methods.field.loop import Iterates, magnitudes, until_settled
 from phasepursuit._numerics.stopping import ProgramFailure
+from phasepursuit._starts import starts
 
 
 def solve(

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from phasepursuit._core.closeness import close_misfit
 from phasepursuit._core.problem import Estimate, Problem
-from phasepursuit._methods.common import linear_maps, starts
-from phasepursuit._methods.common.closeness import close_misfit
 from phasepursuit._methods.field.loop import Iterates, magnitudes, until_settled
+from phasepursuit._starts import linear_maps, starts
 
 BETA = 0.5  # as published
 FAST_BETA, LEAK = 0.9, 0.005  # the best of 0.5 to 1 and of 0 to 0.01, on Gaussian designs at 2.5N
@@ -26,7 +26,10 @@ def solve(
     problem: Problem, *, x0: starts.Start = "random", max_iter: int = 2000, tol: float = 1e-7
 ) -> Estimate:
     maps = linear_maps.forward_map(problem), linear_maps.pseudo_inverse_map(problem)
-    measured, close = magnitudes(problem), close_misfit(problem) * problem.energy
+    measured, close = (
+        magnitudes(problem),
+        close_misfit(problem.y.size, problem.unknowns) * problem.energy,
+    )
 
     def steps(field: NDArray) -> Iterates:
         lowest, waited, x = np.inf, 0, np.zeros(1)

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phasepursuit._core.problem import Estimate, Problem
-from phasepursuit._methods.common import starts
 from phasepursuit._methods.field.loop import flow, until_settled
+from phasepursuit._starts import starts
 
 
 def solve(

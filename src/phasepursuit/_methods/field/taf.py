@@ -8,8 +8,8 @@ counts only if |uᵢ| ≥ √yᵢ/(1 + γ), with γ = 0.7: below that, its phase
 from numpy.typing import NDArray
 
 from phasepursuit._core.problem import Estimate, Problem
-from phasepursuit._methods.common import starts
 from phasepursuit._methods.field.loop import flow, magnitudes, until_settled
+from phasepursuit._starts import starts
 
 
 def solve(

@@ -12,11 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phasepursuit._core.problem import Estimate, Problem
-from phasepursuit._methods.common import literal, starts
+from phasepursuit._methods.common import literal
 from phasepursuit._methods.common.pursuit import Solution, Step, pursue
 from phasepursuit._methods.fpp import intervals
 from phasepursuit._numerics import interior_point
 from phasepursuit._numerics.newton_system import Program
+from phasepursuit._starts import starts
 
 
 def solve(

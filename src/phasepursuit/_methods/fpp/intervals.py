@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phasepursuit._core.problem import Estimate, Problem
-from phasepursuit._methods.common import least_squares, starts
+from phasepursuit._methods.common import least_squares
+from phasepursuit._starts import starts
 
 
 def default_epsilon(problem: Problem, z: NDArray) -> float:

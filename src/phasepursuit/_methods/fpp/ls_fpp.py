@@ -16,13 +16,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phasepursuit._core.problem import Estimate, Problem, ending
-from phasepursuit._methods.common import literal, starts
+from phasepursuit._methods.common import literal
 from phasepursuit._methods.common.descent import descend
 from phasepursuit._methods.common.pursuit import Solution, Step, pursue
 from phasepursuit._numerics.dense import adjoint, cholesky, cholesky_solve, dot, forward
 from phasepursuit._numerics.kernel import kernel
 from phasepursuit._numerics.misfit import cost_at, downhill, hessian, misfit
 from phasepursuit._numerics.stopping import heed_interrupt, settled
+from phasepursuit._starts import starts
 
 
 def solve(

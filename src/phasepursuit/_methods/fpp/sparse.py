@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phasepursuit._core.problem import Estimate, Problem, real_columns
-from phasepursuit._methods.common import starts
 from phasepursuit._methods.common.pursuit import Solution, Step
 from phasepursuit._numerics import interior_point
 from phasepursuit._numerics.newton_system import Program
+from phasepursuit._starts import starts
 
 MAX_ENTRIES = 2**24
 

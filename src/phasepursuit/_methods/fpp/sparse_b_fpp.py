@@ -3,9 +3,10 @@
 from numpy.typing import NDArray
 
 from phasepursuit._core.problem import Estimate, Problem
-from phasepursuit._methods.common import literal, starts
+from phasepursuit._methods.common import literal
 from phasepursuit._methods.common.pursuit import Step, pursue
 from phasepursuit._methods.fpp import intervals, sparse, sparse_pilot
+from phasepursuit._starts import starts
 
 
 def solve(

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from phasepursuit._core.checks import suggest
-from phasepursuit._inference.ambiguity import find_twin
+from phasepursuit._models.twins import find_twin
 from phasepursuit._studies.config import parts
 from phasepursuit._studies.config.reading import ConfigError, at, validated
 from phasepursuit._studies.config.schema import NOISES, SIZES, Group, Setting, Study

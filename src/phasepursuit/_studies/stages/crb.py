@@ -1,15 +1,18 @@
 """The traces of the Cramér-Rao bounds, for each trial of a batch under its own noise."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from phasepursuit._core.design import as_matrix
+from phasepursuit._core.doubts import UnidentifiableError
 from phasepursuit._core.problem import Problem
-from phasepursuit._inference import error_bars, fisher
-from phasepursuit._inference.fisher import UnidentifiableError, Weighting
+from phasepursuit._fit import error_bars
+from phasepursuit._fit.fisher import Factored
+from phasepursuit._models.base import Model
+from phasepursuit._models.signal import Signal
+from phasepursuit._models.tones.model import ToneModel
+from phasepursuit._models.wrapped import with_offset
 from phasepursuit._studies.artifacts import Arrays
 from phasepursuit._studies.stages.trials import design_at
 
@@ -25,43 +28,46 @@ def bound_batch(batch: Arrays) -> dict[str, Any]:
         sigmas = batch["sigmas"][row, :size]
         # A reading without noise is dark, and so has no slope either.
         weights = np.divide(sigma, sigmas, out=np.ones(size), where=sigmas > 0) ** 2
-        weighting = Weighting(weights, bool(batch["background"][row]))
-        key = design, batch["trial"][row], weights.tobytes(), weighting.fitted_background
+        background = bool(batch["background"][row])
+        key = design, batch["trial"][row], weights.tobytes(), background
         if key not in known:
             problem = Problem(design_at(batch, row), batch["y"][row, :size], bool(batch["real"]))
-            x = batch["x"][row, :length]
-            if isinstance(problem.A, np.ndarray) or error_bars.has_entries(problem):
-                known[key] = _at_unit_noise(as_matrix(problem.A, "A bound"), x, weighting, batch)
-            else:
-                known[key] = np.array([_sampled(problem, x, weighting), *[np.nan] * 3])
+            known[key] = _at_unit_noise(
+                problem, batch["x"][row, :length], weights, background, batch
+            )
         rows.append(known[key] * np.where(np.isfinite(known[key]), sigma**2, 1))
     traces = dict(zip(METRICS, np.transpose(rows), strict=True))
     return {"point": batch["point"], "trial": batch["trial"], **traces}
 
 
-def _sampled(problem: Problem, x: NDArray, weighting: Weighting) -> float:
-    """For an operator too large to form, the trace to about 2%."""
-    u = problem.forward(x)
-    try:
-        bound = error_bars.bound_at(replace(problem, y=np.abs(u) ** 2), x, u, None, weighting)
-    except UnidentifiableError:
-        return np.inf
-    return bound.trace if problem.seen.all() else np.inf
-
-
-def _at_unit_noise(A: NDArray, x: NDArray, weighting: Weighting, batch: Arrays) -> NDArray:
-    def variances(form: fisher.Parameters) -> NDArray:
+def _at_unit_noise(
+    problem: Problem, x: NDArray, weights: NDArray, background: bool, batch: Arrays
+) -> NDArray:
+    def errors_of(model: Model, point: NDArray) -> NDArray | None:
+        model, point = with_offset(model, point, background)
         try:
-            return fisher.inverse_fisher(A, form, weighting).diagonal()
+            return error_bars.full_spread(model, point, Factored(model, point, weights))
         except UnidentifiableError:
-            return np.full(form.derivative.shape[1], np.inf)
+            return None
 
-    if batch["real"]:
-        return np.array([variances(fisher.real_entries(x)).sum(), np.nan, np.nan, np.nan])
-    polar = variances(fisher.polar_entries(x)) if x.all() else np.full(2, np.inf)
-    count, frequency = batch["frequencies"].size, np.nan
-    if count:
-        tones = fisher.tones(batch["frequencies"], batch["amplitudes"], x.size)
-        frequency = variances(tones)[:count].sum()
-    whole = variances(fisher.complex_entries(x)).sum()
-    return np.array([whole, *polar.reshape(2, -1).sum(axis=1), frequency])
+    signal, traces = Signal(problem), np.full(len(METRICS), np.nan)
+    if not (signal.formable or isinstance(problem.A, np.ndarray)):  # then to about 2%
+        joint = with_offset(signal, problem.pack(x), background)
+        traces[0] = error_bars.design_trace(*joint, weights)
+        return traces
+    errors = errors_of(signal, problem.pack(x))
+    traces[0] = _trace(errors)
+    if problem.real:
+        return traces
+    has_phases = errors is not None and x.all()
+    polar = error_bars.amplitudes_and_phases(x, np.asarray(errors)) if has_phases else (None, None)
+    traces[1:3] = [_trace(part) for part in polar]
+    if count := batch["frequencies"].size:
+        tones = ToneModel(problem.A, count)
+        errors = errors_of(tones, tones.point_of(batch["frequencies"], batch["amplitudes"]))
+        traces[3] = _trace(None if errors is None else errors[:, :count])
+    return traces
+
+
+def _trace(errors: NDArray | None) -> float:
+    return np.inf if errors is None else float(np.vdot(errors, errors).real)

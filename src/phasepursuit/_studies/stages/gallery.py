@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phasepursuit import model, operators
-from phasepursuit._inference.ambiguity import TrustWarning
+from phasepursuit._core.doubts import TrustWarning
 from phasepursuit._solve import solve
 from phasepursuit.model.signals import specimen
 

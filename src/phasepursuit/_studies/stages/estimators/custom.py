@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from phasepursuit._core import checks
 from phasepursuit._core.problem import Problem
 from phasepursuit._methods import dispatch
-from phasepursuit._methods.common import starts
+from phasepursuit._starts import starts
 from phasepursuit._studies.stages import user_code
 from phasepursuit._studies.stages.estimates import Estimator, Outcome, failure
 from phasepursuit._studies.stages.trials import Trial

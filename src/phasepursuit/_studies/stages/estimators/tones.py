@@ -3,10 +3,10 @@
 import warnings
 from typing import Any
 
-from phasepursuit._inference.ambiguity import TrustWarning
+from phasepursuit._core.doubts import TrustWarning
+from phasepursuit._harmonics import harmonics
 from phasepursuit._studies.stages.estimates import Estimator, Outcome
 from phasepursuit._studies.stages.trials import Trial
-from phasepursuit._tones.harmonics import harmonics
 
 
 def prepare(settings: dict[str, Any]) -> Estimator:

@@ -1,1 +1,0 @@
-"""What the data can tell: Fisher information, error bars and doubts."""

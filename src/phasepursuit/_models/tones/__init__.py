@@ -1,0 +1,1 @@
+"""Tones from intensities, off any grid: the `model`, and the `beam` search that starts it."""

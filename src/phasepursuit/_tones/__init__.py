@@ -1,1 +1,0 @@
-"""Tones from intensities, off any grid."""
