@@ -21,26 +21,6 @@ class _Windows(Instrument):
         return gather_adjoint(self._places, pieces, self.shape[1])
 
 
-class Spectrogram(_Windows):
-    """The short-time Fourier transform, unnormalised, with a row of all its bins for each frame.
-
-    Parameters
-    ----------
-    window : array_like
-        Its length is that of each FFT. Pad it with zeros for more bins.
-    hop : int
-        The samples from one frame to the next. Frame k starts at sample k·hop.
-    length : int
-        The samples of the signal. Frames that pass its end go on from its start.
-    """
-
-    def __init__(self, window: ArrayLike, hop: int, length: int) -> None:
-        window = checks.vector("window", window)
-        starts = np.arange(0, checks.integer("length", length), checks.integer("hop", hop))
-        places = (starts[:, None] + np.arange(window.size)) % length
-        super().__init__(window, places, (length,), fftshift=False)
-
-
 class Ptychography(_Windows):
     """Far-field patterns of a specimen that a known probe scans.
 
