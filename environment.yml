@@ -7,6 +7,9 @@ dependencies:
   - numpy==2.4.6
   - scipy==1.17.1
   - matplotlib-base==3.11.2
+  # Snakemake imports this early. pip's build would load the system's C++ library, which may be too
+  # old for conda-forge's packages.
+  - highspy
   - pip
   # conda-forge lacks Snakemake and MOSEK, and follows the others' releases some time later.
   - pip:

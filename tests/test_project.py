@@ -40,9 +40,9 @@ def locked(root):
 def test_the_conda_environment_pins_the_design_cards_packages_as_the_lock_does(root, locked):
     environment = yaml.safe_load((root / "environment.yml").read_text())
     assert environment["channels"] == ["conda-forge"]
-    python, *conda, _, pip = environment["dependencies"]
+    python, *conda, pip = environment["dependencies"]
     assert python == "python=3.11"
-    pins = [line.split("==") for line in conda + pip["pip"] if not line.startswith("--editable")]
+    pins = [line.split("==") for line in conda + pip["pip"] if "==" in line]
     pinned = {name.removesuffix("-base"): Version(version) for name, version in pins}
     assert pinned.items() <= locked.items()
     card = {"snakemake", "numpy", "scipy", "cvxpy", "mosek", "matplotlib", "seaborn", "jupytext"}
