@@ -1,4 +1,4 @@
-# Fig. 6, whose outages are too rare for its 200 trials. The paper does not name its start.
+# Fig. 6, whose outages are too rare for its 200 trials.
 extends: snr
 seed: 24
 trials: 4000

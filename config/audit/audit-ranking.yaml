@@ -6,3 +6,12 @@ batch_size: 1500
 
 design: masked-fourier
 snr_db: 15
+
+methods:
+  b-fpp: {init: spectral}
+  ls-fpp: {init: spectral}
+  phaselift:
+  phasecut:
+  wf: {init: spectral}
+  gs: {init: spectral}
+  ls-fpp-30: {method: ls-fpp, init: spectral, options: {penalty: 30}}

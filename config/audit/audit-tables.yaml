@@ -15,3 +15,5 @@ methods:
   ls-fpp-30: {method: ls-fpp, init: [spectral, random, phaselift], options: {penalty: 30}}
   wf-scaled: {method: wf, init: [spectral, random], options: {step: scaled}}
   wf-long: {method: wf, init: spectral, options: {max_step: 0.4}}
+  wf-medium: {method: wf, init: spectral, options: {max_step: 0.3}}
+  b-fpp-printed: {method: b-fpp, init: [spectral, random], options: {slack: lower}}

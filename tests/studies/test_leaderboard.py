@@ -101,3 +101,5 @@ def test_the_page_has_a_switch_for_each_curve_and_says_where_auto_loses(
     assert all(f'<g class="{it}"' in page for it in switches)
     assert "White, snr_db = 20: behind 1 of the others" in page
     assert "<oracle>" not in page
+    assert "Overall: &lt;oracle&gt; wins." in page
+    assert "<title>The leaderboard" in page

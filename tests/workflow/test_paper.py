@@ -52,19 +52,22 @@ def test_each_table_has_every_cell_beside_the_papers(plan, build, number, cells)
 
 def test_a_quick_look_decides_nothing_in_the_audit(plan, build):
     findings = pd.read_csv(build(plan, AUDIT))
-    assert (findings["kind"] == "cell").sum() == 28 + 24
-    assert findings[["source", "setting"]].notna().all(axis=None)
+    assert (findings["kind"] == "cell").sum() == 42
+    assert findings.query("kind != 'untested'")[["place", "setting"]].notna().all(axis=None)
+    assert findings[["low", "high"]].isna().all(axis=None)
     assert set(findings["verdict"]) == {"undecided", "not judged"}
 
 
 def test_the_report_is_whole_offline_and_says_that_it_is_a_quick_look(plan, build):
     page = build(plan, REPORT).read_text(encoding="utf-8")
-    text = re.sub(r'"data:[^"]*"', "", page)
-    assert text.index("QUICK LOOK") < text.index("Findings") < text.index("<section")
+    text = re.sub(r'"data:[^"]*"|xmlns\S*', "", page)
+    assert text.index("QUICK LOOK") < text.index("<h1>")
+    assert "too few trials" in text
+    assert not re.search(r"parts, \d+ (fail|hold)", text)
     assert not re.search(r"https?:|\bnan\b", text)
-    sections = re.findall(r"<section.*?</section>", page, re.S)
+    sections = re.findall(r'<section[^>]*"exhibit".*?</section>', page, re.S)
     assert len(sections) == len(plan.names("paper", "extra"))
-    fig5 = next(it for it in sections if "<h3>Fig. 5</h3>" in it)
+    fig5 = next(it for it in sections if "<h3>Fig. 5:" in it)
     for words in ("masked Fourier measurements", "snakemake figures/fig5.pdf", "undecided", "SHA"):
         assert words in fig5
     encoded = re.search(r"text/csv;base64,([^\"]*)", fig5)[1]

@@ -1,12 +1,29 @@
+from phasepursuit._audit.planning import AUDIT_PAGE, PARTS, TALLIES, WF_TRIALS
+
+DEFAULT_METHOD = ["figures/extra/default.csv", "figures/extra/default.md"]
+KEPT_PARTS = {
+    "paper": [*PLAN.targets("paper"), WF_TRIALS],
+    "default": DEFAULT_METHOD,
+    "extras": PLAN.targets("extra"),
+    "leaderboard": [
+        *(path for path in PLAN.targets("leaderboard") if "time" not in path),
+        *PLAN.outputs.get(RANKING, []),
+    ],
+    "audit": [TALLIES, AUDIT, PARTS, "figures/audit.md"],
+}
+IMAGES = ["figures/image.png", "figures/gallery.png"] if AUDIT in PLAN.jobs else []
+
+
 rule audit:
-    """Judge each table cell and each empirical claim of the paper."""
+    """Judge each claim, proposition and table cell of the paper."""
     input:
-        inputs_of(AUDIT),
+        tallies=TALLIES,
     output:
         csv=AUDIT,
+        parts=PARTS,
         md="figures/audit.md",
         html=report(
-            "figures/audit.html",
+            AUDIT_PAGE,
             caption="../report/audit.rst",
             category="Audit",
             labels={"Page": "claims and verdicts"},
@@ -21,18 +38,57 @@ rule audit:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=2000,
+        mem_mb=1000,
         runtime=10,
     params:
-        recipe=recipe_of(AUDIT),
+        recipe=recipe,
     script:
         "../scripts/audit.py"
 
 
-rule verify:
-    """Build the paper, and name each number that differs from figures/reference/."""
+rule tally:
+    """Condense the audit's trials into the sums from which every verdict follows."""
     input:
-        summaries=with_suffix(PLAN.targets("paper"), ".csv"),
+        scores=outputs_of("score", needed_by=TALLIES),
+    output:
+        TALLIES,
+    log:
+        "results/logs/tally.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=2000,
+        runtime=10,
+    params:
+        recipe=recipe,
+    script:
+        "../scripts/tally.py"
+
+
+rule wf_trials:
+    """WF's errors in each trial of Fig. 6, by which `verify` tells chaos from a change."""
+    input:
+        scores=outputs_of("score", needed_by=WF_TRIALS),
+    output:
+        WF_TRIALS,
+    log:
+        "results/logs/wf_trials.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        recipe=recipe,
+    script:
+        "../scripts/wf_trials.py"
+
+
+rule verify:
+    """Build the paper, try the default method and the audit, and name each number that moved."""
+    input:
+        summaries=with_suffix(PLAN.targets("paper") + planned_among(DEFAULT_METHOD), ".csv"),
+        wf_trials=planned_among([WF_TRIALS]),
         rest=PLAN.targets("paper"),
     log:
         "results/logs/verify.log",
@@ -48,7 +104,7 @@ rule verify:
 rule reference:
     """Make the present numbers the reference. Review the change with git."""
     input:
-        reference_files,
+        to_keep(*KEPT_PARTS.values(), IMAGES),
     log:
         "results/logs/reference.log",
     localrule: True
@@ -56,3 +112,20 @@ rule reference:
         ENVIRONMENT
     script:
         "../scripts/reference.py"
+
+
+for part, kept_files in KEPT_PARTS.items():
+
+    rule:
+        """The same for one part of the reference, which is all that is then built."""
+        name:
+            f"reference_{part}"
+        input:
+            to_keep(kept_files),
+        log:
+            f"results/logs/reference_{part}.log",
+        localrule: True
+        conda:
+            ENVIRONMENT
+        script:
+            "../scripts/reference.py"

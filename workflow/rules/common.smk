@@ -69,14 +69,6 @@ def outputs_of(*stages, needed_by):
     return files
 
 
-def inputs_of(pattern):
-    return lambda wildcards: PLAN.job(pattern.format(**wildcards))[0]
-
-
-def recipe_of(pattern):
-    return recipe
-
-
 def is_forced(path):
     by_rule = any(rule.is_producer(path) for rule in workflow.dag.forcerules)
     return by_rule or not workflow.dag.forcefiles.isdisjoint(PLAN.outputs[path])
@@ -130,23 +122,13 @@ def with_suffix(paths, *suffixes):
     return [path for path in paths if path.endswith(suffixes)]
 
 
-def reference_files(wildcards):
-    if PLAN.config.methods or any(study.note for study in PLAN.studies.values()):
-        sys.exit("Error: the reference holds the studies as written; leave out --config.")
-    files = PLAN.targets("paper") + PLAN.targets("extra")
-    if AUDIT in PLAN.jobs:
-        files += [AUDIT, "figures/audit.md", "figures/image.png", "figures/gallery.png"]
-    if RANKING in PLAN.jobs:
-        files += [it for it in PLAN.targets("leaderboard") if "time" not in it]
-        files += PLAN.outputs[RANKING]
-    return with_suffix(files, ".csv", ".md", ".png")
-
-
 def to_archive(wildcards):
     """The default targets, whatever else in figures/ is built and current, and all behind them."""
     workflow.dag.forcefiles.add(ARCHIVE)  # any file of the project may have changed
     figures = [path for path in PLAN.jobs if path.startswith("figures/") and os.path.exists(path)]
-    return PLAN.behind([*DEFAULT_TARGETS, *(path for path in figures if not STALENESS.reruns(path))])
+    return PLAN.behind(
+        [*DEFAULT_TARGETS, *(path for path in figures if not STALENESS.reruns(path))]
+    )
 
 
 def source_names(wildcards):
@@ -154,9 +136,28 @@ def source_names(wildcards):
     return sorted({name for name, _ in provenance.source_files(recipes)})
 
 
-def kept_figures(wildcards):
+def planned_among(paths):
+    """A project with other studies lacks some of ours."""
+    outputs = {path for files in PLAN.outputs.values() for path in files}
+    return [path for path in paths if path in outputs]
+
+
+def require_studies_as_written():
     if PLAN.config.methods or any(study.note for study in PLAN.studies.values()):
         sys.exit("Error: the reference holds the studies as written; leave out --config.")
+
+
+def to_keep(*parts):
+    def files(wildcards):
+        require_studies_as_written()
+        paths = dict.fromkeys(path for part in parts for path in part)
+        return with_suffix(planned_among(paths), ".csv", ".md", ".png")
+
+    return files
+
+
+def kept_figures(wildcards):
+    require_studies_as_written()
     names = PLAN.names("paper", "extra", "leaderboard", tables=False)
     return {name: PLAN.job(plan.FIGURE.format(name=name))[1] for name in names}
 

@@ -9,7 +9,7 @@ rule leaderboard:
 rule rank:
     """Rank the methods in each contest and over all, with intervals and ties."""
     input:
-        inputs_of(RANKING),
+        scores=outputs_of("score", needed_by=RANKING),
     output:
         csv=RANKING,
         md="figures/leaderboard/ranking.md",
@@ -22,6 +22,6 @@ rule rank:
         mem_mb=1000,
         runtime=10,
     params:
-        recipe=recipe_of(RANKING),
+        recipe=recipe,
     script:
         "../scripts/rank.py"

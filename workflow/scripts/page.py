@@ -1,5 +1,5 @@
-from phasepursuit._audit import report
+from phasepursuit._audit.page.render import render
 from phasepursuit._studies.job import running
 
 with running(snakemake) as job:
-    job.write_text(snakemake.output[0], report.render(job.recipe))
+    job.write_text(snakemake.output[0], render(job.settings))

@@ -2,43 +2,77 @@
 
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
-from phasepursuit._studies.artifacts import digest
+from phasepursuit._studies import kept
+from phasepursuit._studies.artifacts import digest, file_checksum
+from phasepursuit._studies.config.loading import Loaded
+from phasepursuit._studies.home import HOME
 from phasepursuit._studies.plan import FIGURE, SCORES, SUMMARY, TABLE, Plan
 
+TALLIES, PARTS = "figures/audit-tallies.csv", "figures/audit-parts.csv"
 AUDIT, RANKING = "figures/audit.csv", "figures/leaderboard/ranking.csv"
 REPORT, LEADERBOARD = "figures/report.html", "figures/leaderboard.html"
+AUDIT_PAGE, KEPT_REPORT = "figures/audit.html", "figures/reference-report.html"
+FIG_6, WF_TRIALS = "figures/fig6.csv", "figures/fig6-wf-trials.csv"
 
-_OF_THE_PAPER = ("bounds", "snr", "harmonic-bound", "spectra")
-_OWN = ("tolerance", "penalty", "tables", "local", "ranking", "snr", "outages", "gs", "divergence")
+_OF_THE_PAPER = ("bounds", "tables", "harmonic-bound", "spectra")
+_EXPERIMENT_TRIALS = 300
+_EVERYTHING = ["paper", "extra", "leaderboard"]
+
+
+def kept_folder() -> Path:
+    """Outside a checkout, the package brings the reference."""
+    return kept.FOLDER if kept.FOLDER.is_dir() else HOME / kept.FOLDER
+
+
+def kept_path(path: str) -> str:
+    return str(kept.kept_path(path, kept_folder()))
 
 
 def add_audit(plan: Plan) -> None:
-    names = [*_OF_THE_PAPER, *(f"audit-{it}" for it in _OWN)]
-    if not plan.studies.keys() >= {*names, "tables", "tolerance"}:
+    own = [study for study in plan.studies.values() if study.group == "audit"]
+    if not own or not plan.studies.keys() >= {*_OF_THE_PAPER}:
         return  # a project with other studies has no audit, and the rest of it still builds
-    studies = plan.studies
-    scores = {
-        name: {
-            "path": SCORES.format(study=name, selection="all"),
-            "keys": [*studies[name].series[0].columns],
-        }
-        for name in names
-    }
+    needed = [*(plan.studies[name] for name in _OF_THE_PAPER), *own]
+    studies = {study.name: _described(study) for study in needed}
+    experiments = {"trials": plan.config.trials or _EXPERIMENT_TRIALS, "seed": plan.config.seed}
+    scores = [study["scores"] for study in studies.values()]
+    solvers = [f"phasepursuit._methods.fpp.{name}" for name in ("b_fpp", "ls_fpp")]
+    settings = {"studies": studies, "experiments": experiments}
+    plan.add(TALLIES, "tally", settings, scores, solvers, ["numba", "pandas"])
+    note = max(own, key=lambda study: study.file.trials).note
+    page = _contents(plan, "The paper's claims, judged", []) | {"audit": [AUDIT, PARTS]}
     settings = {
-        "scores": scores,
-        "published": {name: view.published for name, view in studies["tables"].views.items()},
-        "paper_trials": {name: studies[name].file.trials for name in ("tables", "snr")},
-        "sigma": studies["tolerance"].file.sigma,
-        "note": studies["audit-local"].note,  # it has the most trials
+        "tables": [AUDIT, PARTS],
+        "published": {name: view.published for name, view in plan.studies["tables"].views.items()},
+        "note": note,
+        "page": page | {"path": AUDIT_PAGE, "config": _config(plan), "notes": [note], "kept": {}},
     }
-    outputs = [AUDIT, "figures/audit.md", "figures/audit.html", "figures/versions.html"]
-    plan.add(outputs, "audit", settings, [str(each["path"]) for each in scores.values()])
+    outputs = [AUDIT, PARTS, "figures/audit.md", AUDIT_PAGE, "figures/versions.html"]
+    plan.add(outputs, "audit", settings, [TALLIES], packages=["jinja2"])
+    if FIG_6 in plan.jobs:
+        scores, recipe = plan.job(FIG_6)
+        keys = recipe["settings"]["keys"]
+        plan.add(WF_TRIALS, "wf_trials", {"keys": keys}, scores, packages=["pandas"])
+
+
+def _described(study: Loaded) -> dict[str, Any]:
+    first = study.series[0]
+    keys, sweep = [*first.columns], study.file.sweep
+    named = {key: first.case.points[0][key] for key in ("design", "snr_db")}
+    return {
+        "scores": SCORES.format(study=study.name, selection="all"),
+        "trials": study.batches[-1].stop,
+        "keys": keys,
+        "sweep": sweep,
+        "constant": {key: value for key, value in named.items() if key not in [*keys, *sweep]},
+    }
 
 
 def add_ranking(plan: Plan) -> None:
     """Times are left out of it, so that it is the same on every run."""
-    studies = [it for it in plan.studies.values() if it.group == "leaderboard"]
+    studies = [study for study in plan.studies.values() if study.group == "leaderboard"]
     contests = {
         Path(name).name: {
             "scores": SCORES.format(study=study.name, selection=Path(name).name),
@@ -55,39 +89,79 @@ def add_ranking(plan: Plan) -> None:
         settings = {
             "contests": contests,
             "methods": list(methods),
-            "labels": {key: it.label for key, it in methods.items() if it.label},
+            "labels": {key: method.label for key, method in methods.items() if method.label},
             "note": studies[0].note,
         }
         outputs = [RANKING.replace(".csv", suffix) for suffix in (".csv", ".md", ".html")]
-        plan.add(outputs, "rank", settings, [str(it["scores"]) for it in contests.values()])
+        plan.add(outputs, "rank", settings, [str(each["scores"]) for each in contests.values()])
 
 
 def add_pages(plan: Plan) -> None:
     """The report has all but the user's own studies; or those alone, if there are any."""
-    _add_page(plan, REPORT, ["own"] if plan.config.study else ["paper", "extra", "leaderboard"])
-    _add_page(plan, LEADERBOARD, ["leaderboard"])
+    question = "Does the paper hold?"
+    if plan.config.study:
+        names = [study.name for study in plan.studies.values() if study.group == "own"]
+        _add_page(plan, REPORT, _contents(plan, f"Results of {', '.join(names)}", ["own"]))
+    else:
+        _add_page(plan, REPORT, _contents(plan, question, _EVERYTHING, audit=True))
+    _add_page(plan, LEADERBOARD, _contents(plan, "The leaderboard", ["leaderboard"]))
+    if AUDIT in plan.jobs and not _config(plan):
+        title = f"{question} The kept results"
+        _add_kept_report(plan, _contents(plan, title, _EVERYTHING, audit=True))
 
 
-def _add_page(plan: Plan, path: str, groups: list[str]) -> None:
-    items, timed = [], None
-    for study in (it for group in groups for it in plan.studies.values() if it.group == group):
+def _contents(plan: Plan, title: str, groups: list[str], *, audit: bool = False) -> dict[str, Any]:
+    exhibits = []
+    studies = [each for group in groups for each in plan.studies.values() if each.group == group]
+    for study in studies:
         for name, view in study.views.items():
             target = (TABLE if view.output.kind == "table" else FIGURE).format(name=name)
-            shown = {"target": target, "csv": SUMMARY.format(name=name)}
-            items.append(shown | {"view": plan.outputs[target][-1], "group": study.group})
-            timed = shown["csv"] if view.timed else timed
-    audit = AUDIT if AUDIT in plan.jobs and "paper" in groups else None
-    ranking = plan.outputs.get(RANKING, []) if "leaderboard" in groups else []
-    inputs = [*(it[key] for it in items for key in ("csv", "view")), *filter(None, [audit])]
-    template = files("phasepursuit._audit").joinpath("report.html.j2").read_text("utf-8")
-    settings = {
-        "path": path,
-        "items": items,
-        "audit": audit,
-        "ranking": ranking,
-        "timed": timed,
-        "notes": plan.notes(inputs),
-        "config": plan.config.model_dump(exclude_defaults=True, exclude={"batch_size"}),
-        "template": digest(template),
+            exhibits.append(
+                {
+                    "group": study.group,
+                    "target": target,
+                    "csv": SUMMARY.format(name=name),
+                    "view": plan.outputs[target][1],  # the PNG, or the Markdown
+                    "timed": view.timed,
+                    "settings": plan.job(target)[1]["settings"],
+                }
+            )
+    ranked = "leaderboard" in groups and RANKING in plan.jobs
+    templates = files("phasepursuit._audit.page").joinpath("templates").iterdir()
+    return {
+        "title": title,
+        "exhibits": exhibits,
+        "audit": [AUDIT, PARTS] if audit and AUDIT in plan.jobs else [],
+        "ranking": {"csv": RANKING, "settings": plan.job(RANKING)[1]["settings"]} if ranked else {},
+        "templates": digest({each.name: each.read_text("utf-8") for each in templates}),
     }
-    plan.add(path, "page", settings, [*inputs, *ranking])
+
+
+def _files(contents: dict[str, Any]) -> list[str]:
+    shown = [each[key] for each in contents["exhibits"] for key in ("csv", "view")]
+    ranking = [contents["ranking"]["csv"]] if contents["ranking"] else []
+    return [*shown, *contents["audit"], *ranking]
+
+
+def _config(plan: Plan) -> dict[str, Any]:
+    return plan.config.model_dump(exclude_defaults=True, exclude={"batch_size"})
+
+
+def _add_page(plan: Plan, path: str, contents: dict[str, Any]) -> None:
+    notes = plan.notes(_files(contents))
+    settings = contents | {"path": path, "config": _config(plan), "notes": notes, "kept": {}}
+    plan.add(path, "page", settings, _files(contents))
+
+
+def _add_kept_report(plan: Plan, contents: dict[str, Any]) -> None:
+    """The same page from the kept files, which are of the studies as written, without times."""
+    contents["exhibits"] = [
+        each | {key: kept_path(each[key]) for key in ("csv", "view")}
+        for each in contents["exhibits"]
+        if Path(kept_path(each["csv"])).is_file()
+    ]
+    contents["audit"] = [*map(kept_path, contents["audit"])]
+    contents["ranking"] = contents["ranking"] and contents["ranking"] | {"csv": kept_path(RANKING)}
+    checksums = {path: file_checksum(path) for path in _files(contents) if Path(path).is_file()}
+    settings = contents | {"path": KEPT_REPORT, "config": {}, "notes": [], "kept": checksums}
+    plan.add(KEPT_REPORT, "page", settings)

@@ -21,6 +21,7 @@ _BOUND_TOLERANCE = 1e-4
 
 # The published step is too long for this design, and the iteration is chaotic: rounding alone
 # changes the outcome of one trial in six. These rows can agree only as two samples do.
+# `chaos.py` holds those of Fig. 6 to their trials as well.
 _CHAOTIC = {"design": "gaussian", "method": "wf"}
 
 Row = dict[str, float]

@@ -1,83 +1,92 @@
 """What the paper says of its bounds, in Figs. 2 and 7, and of its spectra, in Fig. 8."""
 
 from collections.abc import Iterator
-from functools import partial
-from itertools import pairwise
-from typing import Any
+from itertools import pairwise, product
 
-import numpy as np
-from numpy.typing import NDArray
-
-from phasepursuit._audit.evidence import Evidence
-from phasepursuit._audit.findings import FPP, Finding, Parts, Passage
+from phasepursuit._audit.claims import common
+from phasepursuit._audit.claims.common import FPP, MOST, POSITIVE, SNRS
+from phasepursuit._audit.findings import Check, Finding, Lenient, Place, Setting
+from phasepursuit._audit.measures import Measure, error, mean, rate
 from phasepursuit._audit.verdicts import Range
 from phasepursuit._plots.labels import METHODS as NAME
 
-_BOUNDS = {
-    "real": ("mse", "true"),
-    "complex": ("mse", "false"),
-    "amplitude": ("amplitude", "false"),
-    "phase": ("phase", "false"),
+_PANELS = {
+    "real": ("mse_db", True),
+    "complex": ("mse_db", False),
+    "amplitude": ("amplitude_db", False),
+    "phase": ("phase_db", False),
 }
+_OVERSAMPLINGS = (2, 4, 8)
+_TONES = Place("Section V-C", "paragraph 1")
 
 
-def findings(studies: dict[str, Evidence], settings: dict[str, Any]) -> Iterator[Finding]:
-    passage = Passage("Section V-A, Fig. 2", "N = 16, Gaussian", studies["bounds"])
-    for words, key, other in (
-        ("as the SNR rises", "snr_db", "oversampling"),
-        ("with more measurements", "oversampling", "snr_db"),
+def findings() -> Iterator[Finding]:
+    yield Finding(
+        "bound-attainable",
+        Place("Section III-A", "proof of Claim III.1", ("Table I",)),
+        "The bound from the pseudo-inverse can often be attained.",
+        [common.near_bound_in_tables(common.rows())],
+    )
+    yield from _falling()
+    yield _close_tones()
+    yield _spectra()
+
+
+def _falling() -> Iterator[Finding]:
+    def bound(panel: str, oversampling: int, snr: int) -> Measure:
+        tally, real = _PANELS[panel]
+        return mean(tally, "crb", real=real, oversampling=oversampling, snr_db=snr)
+
+    by_snr = {
+        f"{panel}, M = {size}N, {low} to {high} dB": bound(panel, size, low)
+        - bound(panel, size, high)
+        for panel, size, (low, high) in product(_PANELS, _OVERSAMPLINGS, pairwise(SNRS))
+    }
+    by_size = {
+        f"{panel}, M = {few}N to {many}N, {snr} dB": bound(panel, few, snr)
+        - bound(panel, many, snr)
+        for panel, (few, many), snr in product(_PANELS, pairwise(_OVERSAMPLINGS), SNRS)
+    }
+    place = Place("Section V-A", "paragraph 1", ("Fig. 2",))
+    setting = Setting("N = 16, Gaussian", ("bounds",))
+    for name, statement, parts in (
+        ("bound-falls-with-snr", "The CRB falls as the SNR rises.", by_snr),
+        ("bound-falls-with-size", "The CRB falls with more measurements.", by_size),
     ):
-        measure = "Fall of each bound from one value to the next (dB)"
-        parts = partial(_falls, key, other)
-        yield passage.claim(f"The CRB falls {words}.", measure, parts, Range(above=0))
-    yield Passage("Section V-C, Fig. 7", "N = 8, M = 40", studies["harmonic-bound"]).claim(
-        "The CRB is larger for close tones than for wide ones.",
+        check = Check(setting, "Mean fall of the bound (dB)", parts, POSITIVE)
+        yield Finding(name, place, statement, [check])
+
+
+def _close_tones() -> Finding:
+    def bound(frequency: float, snr: int) -> Measure:
+        return error("crb", "frequency", frequencies=[-frequency, frequency], snr_db=snr)
+
+    check = Check(
+        Setting("N = 8, M = 40", ("harmonic-bound",)),
         "The close pair's bound minus the wide pair's (dB)",
-        _close_minus_wide,
+        {f"{snr} dB": bound(0.05, snr) - bound(0.15, snr) for snr in SNRS},
+        POSITIVE,
+    )
+    statement = "The CRB is larger for close tones than for wide ones."
+    return Finding("close-tones", _TONES.beside("Fig. 7"), statement, [check])
+
+
+def _spectra() -> Finding:
+    setting = Setting("N = 8, M = 16, 30 dB", ("spectra",))
+    sparse = [f"sparse-{method}" for method in FPP]
+    parts = {NAME[method]: rate("found", method) for method in sparse}
+    found = Check(setting, "Trials with a peak at each tone (%)", parts, MOST)
+    bounded, squares = (mean("miss_when_found", method, over="found") for method in sparse)
+    further = Check(
+        setting,
+        "Sparse B-FPP's frequency error minus sparse LS-FPP's, where both tones are found (0.001π)",
+        {"": bounded - squares},
         Range(above=0),
     )
-    yield from _spectra(Passage("Section V-C, Fig. 8", "N = 8, M = 16, 30 dB", studies["spectra"]))
-
-
-def _falls(key: str, other: str, study: Evidence) -> Parts:
-    def bound(metric: str, real: str, **where: Any) -> NDArray:
-        return study.typical_error("crb", metric, real=real, **where)
-
-    return {
-        f"{name}, {key} {less} to {more}, {other} {held}": bound(*kind, **{key: less, other: held})
-        - bound(*kind, **{key: more, other: held})
-        for name, kind in _BOUNDS.items()
-        for less, more in pairwise(study.values(key))
-        for held in study.values(other)
-    }
-
-
-def _close_minus_wide(study: Evidence) -> Parts:
-    close, wide = study.values("frequencies")
-    bound = partial(study.error, "crb", "frequency")
-    return {
-        f"{snr:g} dB": bound(frequencies=close, snr_db=snr) - bound(frequencies=wide, snr_db=snr)
-        for snr in study.values("snr_db")
-    }
-
-
-def _spectra(passage: Passage) -> Iterator[Finding]:
-    def found(method: str, study: Evidence) -> Parts:
-        return {"": study.rows(f"sparse-{method}")["found"].to_numpy() == 1}
-
-    def typical_miss(study: Evidence, method: str) -> NDArray:
-        rows = study.rows(f"sparse-{method}").query("found == 1")
-        return study.mean(rows, np.sqrt(rows["frequency"]) / np.pi * 1000)
-
-    for method in FPP:
-        yield passage.claim(
-            f"Sparse {NAME[method]} has a peak at or near each tone.",
-            "Trials with both tones found (%); the one draw shown is typical if most are",
-            partial(found, method),
-            Range(above=50),
-        )
-    yield passage.remark(
-        "In the one draw shown, a peak of sparse B-FPP is a little off.",
-        "Its mean frequency error minus sparse LS-FPP's, where both tones are found (0.001π)",
-        lambda it: {"": typical_miss(it, "b-fpp") - typical_miss(it, "ls-fpp")},
+    return Finding(
+        "spectra",
+        _TONES.beside("Fig. 8"),
+        "Sparse LS-FPP has a peak at each tone, while one of sparse B-FPP's is a little off.",
+        [found, further],
+        Lenient("The bias belongs to the one draw shown, and need not be typical.", [found]),
     )

@@ -1,41 +1,34 @@
-"""Each cell of Tables I and II against ours, allowing for the sampling error of both."""
+"""Each distinct cell of Tables I and II against ours, allowing for the sampling error of both."""
 
 from collections.abc import Iterator
-from functools import partial
 from typing import Any
 
-from phasepursuit._audit import verdicts
-from phasepursuit._audit.claims.tables import SETTING
-from phasepursuit._audit.evidence import Evidence
-from phasepursuit._audit.findings import CELL, REMARK, Finding, Parts, Passage, penalties
+from phasepursuit._audit.claims.common import LOCAL, TABLE_TRIALS, TABLES
+from phasepursuit._audit.findings import CELL, Check, Finding, Place, Setting
+from phasepursuit._audit.measures import clean_error, outages
+from phasepursuit._audit.verdicts import Agrees
 from phasepursuit._plots import labels
 
-_LABELS = {"labels": {"wf-scaled": "WF with the scaled step"}}
+# One study for every cell. The tables that we ship come from other trials, and fewer.
+_AUDITED, SHIPPED = (Setting(TABLES.words, (study,)) for study in ("audit-tables", "tables"))
+_TABLES = {
+    "table1": ("Table I", "MSE, outages removed (dB)", clean_error),
+    "table2": ("Table II", "Outages (%)", outages),
+}
 
 
-def findings(studies: dict[str, Evidence], settings: dict[str, Any]) -> Iterator[Finding]:
-    study, paper_trials = studies["audit-tables"], settings["paper_trials"]["tables"]
-    for source, name, measure, compare in (
-        ("Table I", "table1", "MSE without outages (dB)", _compare_errors),
-        ("Table II", "table2", "Outages (%)", _compare_outages),
-    ):
-        for cell in settings["published"][name]:
-            where = {key: values[0] for key, values in cell["where"].items()}
-            passage = Passage(
-                source, SETTING, penalties(study) if where["method"] == "ls-fpp" else study
+def findings(published: dict[str, list[dict[str, Any]]]) -> Iterator[Finding]:
+    for table, (title, words, average) in _TABLES.items():
+        for cell in published[table]:
+            columns = {key: values[0] for key, values in cell["where"].items()}
+            # What has no start is printed under both.
+            if columns["method"] not in LOCAL and columns.pop("init") != "spectral":
+                continue
+            criterion = Agrees((cell["value"],), TABLE_TRIALS)
+            yield Finding(
+                "-".join([table, *columns.values()]),
+                Place(title),
+                labels.describe(columns, {"labels": {}}),
+                [Check(_AUDITED, words, {"": average(**columns)}, criterion)],
+                kind=CELL,
             )
-            others = [(where | {"method": "wf-scaled"}, REMARK)] if where["method"] == "wf" else []
-            for columns, kind in [(where, CELL), *others]:
-                parts = partial(compare, columns, cell["value"], paper_trials)
-                statement = labels.describe(columns, _LABELS)
-                yield passage.claim(statement, measure, parts, f"{cell['value']:g}", kind)
-
-
-def _compare_errors(where: dict[str, str], printed: float, trials: int, study: Evidence) -> Parts:
-    errors = study.rows(**where).query("outage != 1")["mse"].to_numpy()
-    return {"": verdicts.same_mean(errors, study.trials, printed, trials)}
-
-
-def _compare_outages(where: dict[str, str], printed: float, trials: int, study: Evidence) -> Parts:
-    events = study.rows(**where)["outage"].to_numpy()
-    return {"": verdicts.same_rate(events, [round(printed / 100 * trials)], trials)}
