@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from phasepursuit._harmonics import Tones, harmonics
     from phasepursuit._result import Result, Results
     from phasepursuit._solve import solve, solve_many
+    from phasepursuit._wavefront import Wavefront, wavefront
     from phasepursuit.operators import CodedDiffraction
 
 __all__ = [
@@ -22,6 +23,7 @@ __all__ = [
     "Results",
     "Tones",
     "TrustWarning",
+    "Wavefront",
     "bounds",
     "fit",
     "harmonics",
@@ -29,6 +31,7 @@ __all__ = [
     "operators",
     "solve",
     "solve_many",
+    "wavefront",
 ]
 
 # Imported on first use, so that a job or a command pays only for what it calls.
@@ -39,10 +42,12 @@ _HOMES = {
     "Results": "_result",
     "Tones": "_harmonics",
     "TrustWarning": "_core.doubts",
+    "Wavefront": "_wavefront",
     "fit": "_fit_function",
     "harmonics": "_harmonics",
     "solve": "_solve",
     "solve_many": "_solve",
+    "wavefront": "_wavefront",
 }
 
 

@@ -13,7 +13,7 @@ from phasepursuit._core import checks
 from phasepursuit._core.doubts import TrustWarning
 from phasepursuit._core.readings import check_readings, describe_noise
 from phasepursuit._fit import error_bars
-from phasepursuit._fit.assess import assess
+from phasepursuit._fit.assess import Evidence, assess
 from phasepursuit._fit.fisher import Factored
 from phasepursuit._fit.learning import learn
 from phasepursuit._fit.search import Limits
@@ -44,7 +44,7 @@ class FitResult:
         What the fit expects of every reading, the masked ones too, with any background.
     converged : bool
         Whether the last descent came to rest.
-    sigma, warnings, noise, background, saturation, outliers
+    sigma, warnings, noise, background, saturation, floor, outliers
         As in `Result`.
     """
 
@@ -58,6 +58,7 @@ class FitResult:
     noise: str
     background: float | NDArray
     saturation: float | None
+    floor: float | None
     outliers: NDArray
 
     def __repr__(self) -> str:
@@ -82,6 +83,7 @@ def fit(
     weights: ArrayLike | None = None,
     background: ArrayLike | str | None = None,
     saturation: float | None = None,
+    floor: float | None = None,
     max_starts: int = 13,
     max_iter: int = 1000,
 ) -> FitResult:
@@ -98,7 +100,7 @@ def fit(
         The first guess, real or complex. If it leads to no close fit, others round it are tried.
     seed : int, Generator or None
         For those.
-    noise, weights, background, saturation
+    noise, weights, background, saturation, floor
         As in `solve`.
     max_starts, max_iter : int
         The most starts, and the most iterations of one descent.
@@ -129,13 +131,14 @@ def fit(
     count = math.prod(function.shape)
     flat_weights = None if weights is None else np.ravel(weights)
     readings = check_readings(np.ravel(y), flat_weights, (count, -1), function.unknowns)
-    asked = request(readings, noise, background, saturation)
+    asked = request(readings, noise, background, saturation, floor)
     whole: Model = function if readings.places is None else Subset(function, readings.places, count)
     rng = np.random.default_rng(checks.seed(seed))
     with np.errstate(all="ignore"):  # the function may be NaN at a step that is then refused
         (solution,) = learn(whole, [asked], function.start, limits, rng)
     best = solution.fit
-    trust = assess(*solution, "the model is right, and that the start is near", with_bound=True)
+    evidence = Evidence(best, solution.outcome, solution.doubts, solution.is_patchy)
+    trust = assess(evidence, "the model is right, and that the start is near")
     doubts = list(trust.doubts)
     assert isinstance(best.fisher, Factored)
     covariance, blind = _covariance(*best.joint, best.fisher)

@@ -15,7 +15,7 @@ from phasepursuit._core.design import MAX_FORMED_ENTRIES, as_design, as_matrix
 from phasepursuit._core.doubts import TrustWarning
 from phasepursuit._core.phase import standardise
 from phasepursuit._core.readings import check_readings, describe_noise
-from phasepursuit._fit.assess import Assessment, assess
+from phasepursuit._fit.assess import Assessment, Evidence, assess
 from phasepursuit._fit.learning import Solution, learn, tempered_weights
 from phasepursuit._fit.search import Limits, descend_a_stage
 from phasepursuit._models.tones import doubts as tone_doubts
@@ -55,7 +55,7 @@ class Tones:
         Whether the final descent came to rest at a minimum.
     warnings : tuple of str
         Reasons for doubt. Each was also issued as a `TrustWarning`.
-    noise, background, saturation, outliers
+    noise, background, saturation, floor, outliers
         As in `Result`.
     """
 
@@ -71,6 +71,7 @@ class Tones:
     background: float | NDArray = 0.0
     saturation: float | None = None
     outliers: NDArray = field(default_factory=lambda: np.empty(0, int))
+    floor: float | None = None
 
     def __repr__(self) -> str:
         tones = zip(
@@ -95,6 +96,7 @@ def harmonics(
     weights: ArrayLike | None = None,
     background: ArrayLike | str | None = None,
     saturation: float | None = None,
+    floor: float | None = None,
 ) -> Tones:
     """Find the tones of x[n] = Σ γ exp(jωn), n = 1…N, from intensities y ≈ |A x|².
 
@@ -109,7 +111,7 @@ def harmonics(
         The number of tones: at most (M + 1)/3, and at most 2N/3.
     seed : int, Generator or None
         For the random starts of the search.
-    noise, weights, background, saturation
+    noise, weights, background, saturation, floor
         As in `solve`.
 
     Examples
@@ -124,11 +126,11 @@ def harmonics(
     readings = check_readings(y, weights, A.shape, 3 * count - 1)
     A, amplitude_unit, unit = _normalised(A[readings.kept], readings.y)
     model, rng = ToneModel(A, count), np.random.default_rng(checks.seed(seed))
-    asked = request(readings, noise, background, saturation, unit)
+    asked = request(readings, noise, background, saturation, floor, unit)
 
     (solution,) = learn(model, [asked], None, _LIMITS, rng)
     fit = solution.fit
-    trust = assess(fit, None, solution.doubts, _ADVICE, with_bound=True)
+    trust = assess(Evidence(fit, None, solution.doubts, solution.is_patchy), _ADVICE)
     (frequencies, amplitudes), stds = np.split(model.estimate(fit.point), 2), _stds(trust, count)
     frequencies = wrap(frequencies.real)
     frequencies[frequencies == -np.pi] = np.pi
@@ -162,7 +164,7 @@ def _stds(trust: Assessment, count: int) -> NDArray:
 def _doubts(
     model: ToneModel, solution: Solution, frequencies: NDArray, frequency_std: NDArray
 ) -> Iterator[str]:
-    fit, outcome, _ = solution
+    fit, outcome = solution.fit, solution.outcome
     if fit.model is model:  # or some readings were discarded
         y, weights = fit.detector.signal, tempered_weights(fit)
         descend = partial(descend_a_stage, Likelihood(y[None], weights[None]), [0], 0)

@@ -2,8 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from phasepursuit._core.problem import Estimate, Problem, Status
 from phasepursuit._core.readings import describe_noise
-from phasepursuit._fit.assess import Assessment, assess, noise_level
-from phasepursuit._fit.error_bars import polar_spread
+from phasepursuit._fit.assess import Assessment, Evidence, assess, noise_level
+from phasepursuit._fit.error_bars import calibration_stds, polar_spread
 from phasepursuit._fit.state import Fit
 from phasepursuit._models.signal import OnAtoms, Signal
 from phasepursuit._noise.detector import Detector
@@ -26,7 +26,18 @@ _MESSAGES = {
     "failed": "A convex program could not be solved.",
 }
 _ADVICE = "y holds intensities, that A is right, and that the solver found the best fit"
-_RAGGED = ("message", "costs", "coefficients", "warnings", "background", "saturation", "outliers")
+_RAGGED = (
+    "message",
+    "costs",
+    "coefficients",
+    "warnings",
+    "background",
+    "saturation",
+    "outliers",
+    "floor",
+    "calibration",
+    "calibration_std",
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,10 +76,15 @@ class Result:
         The noise model of the fit.
     background : float or ndarray
         As given or fitted, else 0.
-    saturation : float or None
-        The level at which readings were taken to clip, if any.
+    saturation, floor : float or None
+        The levels at which readings were taken to clip, if any.
     outliers : ndarray
         The indices of the readings that were set aside.
+    fitted : ndarray
+        What the fit expects of all M readings, the masked ones too, with any background.
+    calibration, calibration_std : dict
+        By name, what `calibrate` asked for, and its standard errors.
+    errors_from : {"bound", "jackknife"}
     """
 
     x: NDArray
@@ -87,6 +103,15 @@ class Result:
     background: float | NDArray = 0.0
     saturation: float | None = None
     outliers: NDArray = field(default_factory=lambda: np.empty(0, int))
+    floor: float | None = None
+    calibration: dict[str, NDArray] = field(default_factory=dict)
+    calibration_std: dict[str, NDArray] = field(default_factory=dict)
+    errors_from: str = "bound"
+    _fitted: NDArray | Callable[[], NDArray] | None = None  # many captures would not keep theirs
+
+    @property
+    def fitted(self) -> NDArray | None:
+        return self._fitted() if callable(self._fitted) else self._fitted
 
     @property
     def converged(self) -> bool:
@@ -98,15 +123,24 @@ class Result:
 
     def __repr__(self) -> str:
         spread = f" ± {self.expected_mse_std:.2g}" if self.expected_mse_std else ""
+        source = " (jackknife)" if self.errors_from == "jackknife" else ""
         lines = [
             f"x: {self.x.size:,} {'complex' if self.x.dtype.kind == 'c' else 'real'} entries",
             f"status: {self.status} after {self.iterations} iterations. {self.message}",
             f"noise: {describe_noise(self.noise, self.background, self.saturation, self.outliers)}",
             f"sigma: {self.sigma:.4g}",
-            f"expected_mse: {self.expected_mse:.4g}{spread}",
+            f"expected_mse: {self.expected_mse:.4g}{spread}{source}",
+            *(f"{name}: {_span(values)}" for name, values in self.calibration.items()),
             *(f"warning: {words}" for words in self.warnings),
         ]
         return "\n  ".join(["Result", *lines])
+
+
+def _span(values: NDArray) -> str:
+    if np.iscomplexobj(values):
+        return "×".join(map(str, values.shape)) + " complex values"
+    low, high = np.min(values), np.max(values)
+    return f"{low:.4g}" if low == high else f"{low:.4g} to {high:.4g}"
 
 
 class Results(Sequence[Result]):
@@ -145,10 +179,17 @@ class Results(Sequence[Result]):
         return f"Results of {len(self):,} captures: {statuses}; {doubted:,} with warnings"
 
 
-_ATTRIBUTES = (*Result.__annotations__, "converged", "iterations")
+_ATTRIBUTES = (
+    *(name for name in Result.__annotations__ if name[0] != "_"),
+    "fitted",
+    "converged",
+    "iterations",
+)
 
 
-def result_of(problem: Problem, estimate: Estimate, background: Any, error_bars: bool) -> Result:
+def result_of(
+    problem: Problem, estimate: Estimate, background: Any, error_bars: bool | str
+) -> Result:
     """`background` is the caller's."""
     x = estimate.x.real.copy() if problem.real else estimate.x
     message = estimate.message or _MESSAGES[estimate.status]
@@ -156,21 +197,80 @@ def result_of(problem: Problem, estimate: Estimate, background: Any, error_bars:
     if estimate.status in ("diverged", "infeasible") or not np.isfinite(x).all():
         errors = _unknown_errors(Signal(problem).formable, x.size, math.nan)
         return result(sigma=math.nan, **errors, warnings=estimate.doubts)
-    fit, outcome, doubts = estimate.solution or (_as_least_squares(problem, estimate), None, ())
-    noise = fit.detector.report(background)
+    evidence = _evidence(problem, estimate)
+    fit = evidence.fit
+    found = fit.detector.report(background)
+    found["_fitted"] = _fitted(problem, estimate, fit, found["background"])
     if not x.any():  # the Fisher matrix vanishes at zero, through no fault of the design
         doubts = estimate.doubts or ("The estimate is zero, which explains nothing of y.",)
         errors = _unknown_errors(fit.model.formable, x.size, math.inf)
-        return result(sigma=noise_level(fit)[1], **errors, warnings=doubts, **noise)
-    trust = assess(fit, outcome, doubts, _ADVICE, with_bound=error_bars)
+        return result(sigma=noise_level(fit)[1], **errors, warnings=doubts, **found)
+    trust = assess(evidence, _ADVICE, error_bars)
+    if calibration := fit.model.calibration(fit.point):
+        found |= _calibrated(calibration, fit, trust, estimate.assembled.dark, found["background"])
     doubts = *filter(None, [trust.blindness]), *estimate.doubts, *trust.doubts
-    return result(sigma=trust.sigma, **_errors(fit, trust), warnings=doubts, **noise)
+    found |= {"sigma": trust.sigma, "errors_from": trust.errors_from, "warnings": doubts}
+    return result(**_errors(fit, trust), **found)
+
+
+def _evidence(problem: Problem, estimate: Estimate) -> Evidence:
+    if (solution := estimate.solution) is None:
+        fit = _as_least_squares(problem, estimate)
+        return Evidence(fit, groups=fit.model.frames())
+    fit, layout = solution.fit, estimate.assembled.layout
+    labels = fit.model.frames() if layout.labels is None else layout.labels
+    if layout.labels is not None and fit.detector.places is not None:
+        labels = labels[fit.detector.places]
+    return Evidence(fit, solution.outcome, solution.doubts, solution.is_patchy, labels)
+
+
+def _fitted(
+    problem: Problem, estimate: Estimate, fit: Fit, background: float | NDArray
+) -> NDArray | Callable[[], NDArray]:
+    whole = estimate.assembled and estimate.assembled.whole
+    if whole:
+        background = background + (estimate.assembled.dark if np.ndim(background) else 0.0)
+    elif isinstance(problem.whole.A, np.ndarray):
+        return partial(_intensities, problem.whole.A, estimate.x, background)
+    if fit.detector.places is None:
+        return np.add(fit.means, background, dtype=float)
+    if whole:
+        return whole.linearise(fit.point[None]).means[0] + background
+    return _intensities(problem.whole.A, estimate.x, background)
+
+
+def _intensities(A: Any, x: NDArray, background: float | NDArray) -> NDArray:
+    return np.abs(A @ x) ** 2 + background
+
+
+def _calibrated(
+    calibration: dict[str, NDArray], fit: Fit, trust: Assessment, dark: float, background: Any
+) -> dict[str, Any]:
+    """Backgrounds were fitted above a `dark` level, which the `background` of the noise includes."""
+    found: dict[str, Any] = {"calibration": calibration}
+    if "background" in calibration:
+        if not np.ndim(background):
+            found["background"] = background + float(calibration["background"].mean())
+        calibration["background"] += dark
+    if trust.bound is not None and trust.bound.steps is not None:
+        steps = trust.bound.steps * math.sqrt(_widened(trust))
+        found["calibration_std"] = calibration_stds(*fit.joint, steps)
+    elif trust.bound is not None:
+        found["calibration_std"] = {
+            name: np.full(np.shape(values), np.inf) for name, values in calibration.items()
+        }
+    return found
+
+
+def _widened(trust: Assessment) -> float:
+    """σ², times the variance of Student's t: errors that are themselves estimates follow that."""
+    return trust.variance * (1 + 2 / max(trust.freedom - 2, 1))
 
 
 def _as_least_squares(problem: Problem, estimate: Estimate) -> Fit:
     """The estimate of a method that learns no noise."""
     if estimate.basis is not None and estimate.x.any():
-        model: Signal = OnAtoms.spanned_by(problem, estimate.basis)
+        model: Signal = OnAtoms.of_dictionary(problem, estimate.basis)
     else:
         model = Signal.whitened(problem) if problem.small else Signal(problem)
     detector = Detector.plain(problem.y, problem.weights)
@@ -188,8 +288,7 @@ def _errors(fit: Fit, trust: Assessment) -> dict[str, Any]:
     errors["expected_mse"] = seen_mse if unseen is None else math.inf
     errors["expected_mse_std"] = trust.variance * bound.trace_std if bound.trace_std else 0.0
     if bound.spread is not None:
-        # Where σ is estimated too, an error follows Student's t, which is wider by this factor.
-        widened = trust.variance * (1 + 2 / max(trust.freedom - 2, 1))
+        widened = _widened(trust)
         along, across = (
             np.sqrt(widened * np.vecdot(part.T, part.T)) for part in polar_spread(x, bound.spread)
         )
@@ -211,4 +310,9 @@ def refusal(like: Result, cause: str) -> Result:
     x = np.full_like(like.x, np.nan)
     amplitude_std = phase_std = None if like.amplitude_std is None else np.full(x.size, np.nan)
     no_costs, unknown = np.empty(0), (np.nan, np.nan, 0.0)
-    return Result(x, "failed", cause, no_costs, None, *unknown, amplitude_std, phase_std, (cause,))
+    result = Result(
+        x, "failed", cause, no_costs, None, *unknown, amplitude_std, phase_std, (cause,)
+    )
+    return replace(
+        result, _fitted=None if like.fitted is None else np.full_like(like.fitted, np.nan)
+    )

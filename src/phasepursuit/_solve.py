@@ -1,7 +1,7 @@
 """The entry points to every method."""
 
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from phasepursuit._core import checks
 from phasepursuit._core.doubts import TrustWarning, summarise
+from phasepursuit._fit.assess import check_error_bars
 from phasepursuit._methods import dispatch
 from phasepursuit._noise.models import MODELS
 from phasepursuit._result import Result, Results, refusal, result_of
@@ -27,7 +28,10 @@ def solve(
     weights: ArrayLike | None = None,
     background: ArrayLike | str | None = None,
     saturation: float | None = None,
-    error_bars: bool = True,
+    floor: float | None = None,
+    calibrate: Sequence[str] = (),
+    groups: ArrayLike | None = None,
+    error_bars: bool | str = True,
     **options: Any,
 ) -> Result:
     """Recover x from the intensities y ≈ |A @ x|².
@@ -54,15 +58,24 @@ def solve(
     noise : {"auto", "white", "poisson", "relative"}
         How the noise grows with the intensity. "auto" keeps white noise unless the residuals
         clearly say otherwise. Under all but "white", outliers are set aside. Only method "auto"
-        takes this, `background` and `saturation`.
+        takes this, `background`, `saturation`, `floor`, `calibrate` and `groups`.
     weights : array_like, M, optional
         In proportion to 1/variance. A reading of weight 0 is left out.
     background : float, array_like of M, or "fit", optional
         What y holds besides |A @ x|². By default ``noise="auto"`` decides.
-    saturation : float, optional
-        The level at which readings clip. By default ``noise="auto"`` decides.
-    error_bars : bool
-        False skips them, and leaves `expected_mse` NaN.
+    saturation, floor : float, optional
+        The levels above and below which readings clip. By default ``noise="auto"`` decides.
+    calibrate : list of str
+        What else is unknown, and is to be fitted with x: the "gain", "background" or "shift" of
+        each frame; a "blur" of the intensities; the "response" of a detector that is not linear; or
+        the "probe", "positions" or "pupil" of an operator that has them.
+    groups : array_like, M, optional
+        A label for each reading, if those that share a gain, a background and their errors are not
+        the frames of A.
+    error_bars : bool or {"bound", "jackknife"}
+        True gives the Cramér-Rao bound, or the jackknife over frames if they disagree by more than
+        that allows. A name asks for one of them, for every entry even of an image. False skips
+        them, and leaves `expected_mse` NaN.
     **options
         The method's own, such as `max_iter`, `tol`, `penalty`, `epsilon` or `dictionary`.
         Their defaults follow the scale of A and y.
@@ -75,8 +88,9 @@ def solve(
     >>> pp.model.squared_error(result.x, x) < 1e-12
     True
     """
-    error_bars = checks.flag("error_bars", error_bars)
-    options |= {"x0": x0, "background": background, "saturation": saturation}
+    error_bars = check_error_bars(error_bars)
+    options |= {"x0": x0, "background": background, "saturation": saturation, "floor": floor}
+    options |= {"calibrate": calibrate, "groups": groups}
     setup = _set_up(A, method, backend, real, seed, noise, weights, **options)
     problem = dispatch.pose(setup, y)
     result = result_of(problem, dispatch.estimate(setup, problem), background, error_bars)
@@ -120,12 +134,12 @@ def solve_many(A: Any, Y: ArrayLike, method: str = "auto", **arguments: Any) -> 
 
 
 def each_result(
-    A: Any, captures: Iterable[Any], method: str, *, error_bars: bool = True, **arguments: Any
+    A: Any, captures: Iterable[Any], method: str, *, error_bars: bool | str = True, **arguments: Any
 ) -> Iterator[Result | ValueError]:
     """`solve_many` as it goes, with the error of each capture that is refused."""
     from phasepursuit._methods import many  # it brings the default method
 
-    error_bars = checks.flag("error_bars", error_bars)
+    error_bars = check_error_bars(error_bars)
     for outcome in many.outcomes(_set_up(A, method, **arguments), captures):
         if isinstance(outcome, ValueError):
             yield outcome
@@ -143,7 +157,10 @@ def _set_up(
     weights: Any = None,
     **options: Any,
 ) -> dispatch.Setup:
-    for name in ("x0", "background", "saturation"):  # which not every method has
+    if isinstance(options.get("calibrate"), list | tuple) and not options["calibrate"]:
+        del options["calibrate"]
+    # Not every method has these.
+    for name in ("x0", "background", "saturation", "floor", "calibrate", "groups"):
         if options.get(name) is None:
             options.pop(name, None)
     # Every other method assumes white noise.

@@ -65,7 +65,7 @@ def harmonic(A: Any, frequencies: ArrayLike, amplitudes: ArrayLike, sigma: Array
     """The 3L×3L bound on [ω, Re γ, Im γ] for x[n] = Σ γ exp(jωn), n = 1…N."""
     A, omega = as_design(A), checks.vector("frequencies", frequencies, real=True)
     model = ToneModel(A, omega.size)
-    point = model.point_of(omega, checks.vector("amplitudes", amplitudes, omega.size))
+    point = model.point_at(omega, checks.vector("amplitudes", amplitudes, omega.size))
     shifts, changes = np.split(_errors(A, model, point, sigma), 2, axis=1)
     return _covariance(shifts.real, changes.real, changes.imag)
 

@@ -32,6 +32,7 @@ class Estimate:
     doubts: tuple[str, ...] = ()
     eigenvalue_ratio: float = np.nan  # λ₂/λ₁ of a relaxation's matrix: zero at rank one
     solution: Any = None  # the engine's own, which has the noise that it learnt
+    assembled: Any = None  # and the models that it fitted
 
 
 def ending(converged: bool) -> Status:

@@ -67,6 +67,8 @@ def white_stands(fit: Fit, request: Request) -> bool:
         return True
     if request.saturation and faults.tied_at_top(fit.detector.y).any():
         return False
+    if request.floor and faults.bottom(fit.detector.y[sample(fit.means.size)])[1]:
+        return False
     if fit.spare < _CAPTURABLE and fit.relative_noise > LOOSE:
         return False
     *scores, growth = residuals.surprises(fit).values()

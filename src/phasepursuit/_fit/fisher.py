@@ -62,17 +62,18 @@ class Factored:
         self.deficit = max(model.unknowns + len(self._pins) - self._root.shape[1], 0)
 
     @cached_property
-    def _whitened(self) -> NDArray:
+    def whitened(self) -> NDArray:
+        """J·root, whose columns are orthonormal under the weights."""
         return self._jacobian @ self.root
 
     @cached_property
     def mean_variances(self) -> NDArray:
         """diag(JF⁺Jᵀ): the variance of each fitted mean, over σ²."""
-        return np.vecdot(self._whitened, self._whitened)
+        return np.vecdot(self.whitened, self.whitened)
 
     def unexplained(self, values: NDArray) -> NDArray:
         """What is left of M values once a change in the point has done its best to make them."""
-        return values - self._whitened @ ((self.weights * values) @ self._whitened)
+        return values - self.whitened @ ((self.weights * values) @ self.whitened)
 
     @cached_property
     def log_det(self) -> float:
@@ -172,6 +173,12 @@ class MatrixFree:
     def _scales(self) -> NDArray:
         diagonal = self._linearised.diagonal(self.weights[None])[0]
         return 1 / np.sqrt(np.where(diagonal > 0, diagonal, np.inf))
+
+    def response(self, noise: NDArray, max_steps: int) -> tuple[NDArray, int]:
+        """The change in the fitted point, if the readings over their deviations change by this."""
+        return self.solve(
+            self._linearised.pull((np.sqrt(self.weights) * noise)[None])[0], max_steps
+        )
 
     def solve(self, vector: NDArray, max_steps: int) -> tuple[NDArray, int]:
         """F⁺ times it, and the steps of conjugate gradients. It falls short if they run out."""

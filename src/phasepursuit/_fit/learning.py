@@ -5,7 +5,7 @@ show nothing else. Otherwise a robust fit finds the readings that agree, and the
 and point are improved in turn.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -23,8 +23,10 @@ from phasepursuit._models.wrapped import Subset, WithOffset
 from phasepursuit._noise import faults
 from phasepursuit._noise.detector import Detector, Request
 from phasepursuit._noise.models import Poisson, White
+from phasepursuit._numerics.sampling import sample
 
 _HOPELESS = 0.6  # noise over signal, at an SNR of 4 dB
+_BENT = 0.1  # the share of the cost that a term in √intensity must remove, to be named
 _FEW = 2**15  # readings among which outliers can mislead even the robust search
 
 _WRAPPED = (
@@ -36,16 +38,14 @@ _NOT_LINEAR = (
     "The model fits y badly: the readings are not in proportion to the fitted intensities. "
     "Check that y holds intensities, not magnitudes or dB, and that the detector is linear."
 )
-_NOT_NOISE = (
-    "The misfit is the model's rather than noise: neighbouring readings err alike, as when A "
-    "is inexact. The error bars assume independent errors, so the true ones are larger."
-)
 
 
 class Solution(NamedTuple):
     fit: Fit
     outcome: Outcome  # of the search that vouches for the point
     doubts: tuple[str, ...] = ()  # about the readings and their noise
+    is_simple: bool = False  # whether white noise or counts account for the residuals
+    is_patchy: bool = False  # whether the model's own error does
 
 
 def learn(
@@ -87,7 +87,9 @@ class _Learner:
         faulty = faults.markers(y)
         if faulty is None and not self.model.dense:  # otherwise the robust start finds them
             faulty = faults.dead(y)
-        return None if faulty is None else self._without(faulty, request, self.given)
+        if faulty is None or y[faulty][0] <= request.detector.floor:
+            return None
+        return self._without(faulty, request, self.given)
 
     def _without(self, faulty: NDArray, request: Request, given: NDArray | None) -> Solution | None:
         kept = np.flatnonzero(~faulty)
@@ -123,7 +125,7 @@ class _Learner:
             places = [place for place, fit in white.items() if stands(fit, requests[place])]
             for place, fit in zip(places, self._finished([white[k] for k in places]), strict=True):
                 doubts = tuple(accounts.not_white(fit, requests[place]))
-                solutions[place] = Solution(fit, found[place].outcome, doubts)
+                solutions[place] = Solution(fit, found[place].outcome, doubts, is_simple=True)
         return [
             solutions.get(place) or self._with_faults(found[place], white.get(place), request)
             for place, request in enumerate(requests)
@@ -180,7 +182,7 @@ class _Learner:
     def _with_faults(self, found: Solution, white: Fit | None, request: Request) -> Solution:
         if request.outliers and (solution := self._without_empty_groups(found, request)):
             return solution
-        fit, outcome, _ = found
+        fit, outcome = found.fit, found.outcome
         fit, was_misled = self._robust(fit, request)
         if outcome.cut_short and not (was_misled and fit.detector.outliers.any()):
             return self.solve([request], patient=True)[0]
@@ -194,10 +196,14 @@ class _Learner:
                 rival = refined(second.fit, STEPS, fit.rough_tol)
                 if rival.variance < 0.9 * fit.variance:
                     fit = selection.chosen(rival, request)
+        if fit.detector.censored is not None:  # its cost depends on σ, which has fallen since
+            fit = refined(fit.assuming(), STEPS, fit.rough_tol).assuming()
         (fit,) = self._finished([fit])
         if not accounts.shows_noise(fit.assuming(noise=White())):
             return Solution(_as_exact(fit, request), outcome)
-        return Solution(fit, outcome, tuple(_misfit(fit)))
+        if residuals.bend(fit) > _BENT:
+            return Solution(fit, outcome, (_NOT_LINEAR,))
+        return Solution(fit, outcome, is_patchy=residuals.patchy(fit))
 
     def _without_empty_groups(self, found: Solution, request: Request) -> Solution | None:
         """The solution without a group of readings, if that lets the others fit far better."""
@@ -234,13 +240,13 @@ class _Learner:
 
 def _check_count(model: Model, request: Request) -> None:
     detector = request.detector
-    if detector.saturation == np.inf:
+    if detector.saturation == np.inf and detector.censored is None:
         return
     left, unknowns = np.count_nonzero(detector.used), model.unknowns + (detector.offset is not None)
     if left < min(unknowns, detector.y.size):
         raise ValueError(
-            f"Too few readings are left: {left:,} of {detector.y.size:,} lie below "
-            f"the saturation level, for {unknowns:,} real unknowns."
+            f"Too few readings are left: {left:,} of {detector.y.size:,} lie between "
+            f"the floor and the saturation level, for {unknowns:,} real unknowns."
         )
 
 
@@ -249,6 +255,8 @@ def _wary(request: Request) -> Detector:
     detector = request.detector
     if request.saturation and faults.tied_at_top(detector.y).any():
         detector = replace(detector, saturation=detector.y.max())
+    if request.floor and faults.bottom(detector.y[sample(detector.y.size)])[1]:
+        detector = replace(detector, floor=detector.y.min())
     if request.background or detector.offset is not None:
         return replace(detector, offset=faults.dark_level(detector.y - detector.known))
     return detector
@@ -284,10 +292,3 @@ def tempered_weights(fit: Fit) -> NDArray:
     """The fit's weights, capped: heavy dark readings would riddle a search with minima."""
     variance = fit.detector.noise.variance(np.maximum(fit.expected, fit.level / 2))
     return fit.detector.weights * fit.detector.used / variance
-
-
-def _misfit(fit: Fit) -> Iterator[str]:
-    if residuals.bend(fit) > 0.1:
-        yield _NOT_LINEAR
-    elif residuals.patchy(fit):
-        yield _NOT_NOISE

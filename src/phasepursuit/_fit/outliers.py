@@ -73,7 +73,8 @@ def empty_groups(fit: Fit) -> Iterator[NDArray]:
         empty = (read < _EMPTY * due) & (due > usual_error * counts)
         if 0 < counts[empty].sum() < y.size / 2:
             yield empty[frames]
-    lowest = y.min()
+    if (lowest := y.min()) <= fit.detector.floor:
+        return
     tied = y < 0 if lowest == -2 and not ((y > -2) & (y < 0) & (y != -1)).any() else y == lowest
     if 1 < np.count_nonzero(tied) < y.size / 2 and expected[tied].mean() > 2 * usual_error:
         yield tied

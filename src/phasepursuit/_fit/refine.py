@@ -102,7 +102,9 @@ def _allows_single_precision(fit: Fit) -> bool:
 def _moved(
     model: Model, fits: list[Fit], steps: int, tol: float, cauchy: NDArray | None
 ) -> list[Fit]:
-    loss = Likelihood.of([fit.detector for fit in fits], cauchy)
+    has_floor = any(fit.detector.censored is not None for fit in fits)
+    sigmas = np.sqrt([fit.variance for fit in fits]) if has_floor else None
+    loss = Likelihood.of([fit.detector for fit in fits], cauchy, sigmas)
     starts = np.array([fit.joint[1] for fit in fits])
     ends, moved = descend(model, loss, starts, np.arange(len(fits)), steps, tol), []
     for fit, (point, means, costs, converged) in zip(fits, ends, strict=True):

@@ -25,7 +25,7 @@ _AMPLITUDE_TOL = (
     3e-3  # of the cost on amplitudes: enough on the instruments and near the limit alike
 )
 _GLANCE_TOL = 0.1  # there, enough to see that a fit is close
-_STAGE_STEPS, _STAGE_TOL = 12, 1e-4  # for the stages of a model's own starts
+_STAGE_TOL = 1e-4  # for the stages of a model's own starts
 PILOT_STARTS = 3  # of a search that only looks whether some readings are to blame
 # A misfit is localised if one of so many blocks holds so many times the usual part of it.
 _BLOCKS, _UNEVEN = 16, 1.7
@@ -91,11 +91,11 @@ def search(
 
 
 def descend_a_stage(
-    loss: Loss, captures: list[int], row: int, model: Model, points: NDArray
+    loss: Loss, captures: list[int], row: int, model: Model, points: NDArray, steps: int
 ) -> tuple[NDArray, NDArray]:
     """A model's `Clues.descend`, if the rows of its clues are these captures."""
     owners = np.full(len(points), captures[row])
-    ends = descend(model, loss, points, owners, _STAGE_STEPS, _STAGE_TOL)
+    ends = descend(model, loss, points, owners, steps, _STAGE_TOL)
     return np.array([end.point for end in ends]), np.array([end.costs[-1] for end in ends])
 
 

@@ -9,6 +9,7 @@ from phasepursuit._fit import residuals
 from phasepursuit._fit.refine import STEPS, refined
 from phasepursuit._fit.state import Fit
 from phasepursuit._noise.detector import Request
+from phasepursuit._noise.faults import bottom
 from phasepursuit._noise.models import Poisson, White
 from phasepursuit._numerics.sampling import sample
 
@@ -90,9 +91,7 @@ def _by_deviance(fit: Fit, noises: Noises) -> list[tuple[float, White]]:
     detector, level = fit.detector, fit.level
     some = np.flatnonzero(detector.used)
     some = some[sample(some.size)]
-    step, clipped = _bottom(detector.excess[some])
-    if clipped:  # such readings have lost their noise
-        some = some[detector.excess[some] > detector.excess[some].min()]
+    step = bottom(detector.excess[some])[0] if detector.censored is None else 0.0
     y, mean, leverages = detector.excess[some], fit.expected[some], fit.leverages[some]
     if not (fit.model.dense or any(kind.independent for kind in noises)):
         leverages = np.full(y.size, leverages.mean())  # such designs are far from random
@@ -122,15 +121,6 @@ def _by_deviance(fit: Fit, noises: Noises) -> list[tuple[float, White]]:
     return sorted(map(best_of, noises), key=lambda pair: pair[0])
 
 
-def _bottom(y: NDArray) -> tuple[float, bool]:
-    """Where readings tie at the lowest value: the step above it, and whether they were clipped."""
-    above = np.sort(y[y > y.min()]) - y.min()
-    tied = min(y.size - above.size, above.size)
-    if tied < 2:
-        return 0.0, False
-    return above[tied // 8], above[0] < above[tied // 2] / 4
-
-
 def _dark_spread(y: NDArray) -> float:
     """At least the read noise: a normal's quantiles at 0.1% and 2% are one deviation apart."""
     low, high = np.quantile(y, [0.001, 0.02])
@@ -152,7 +142,7 @@ def deviance(fit: Fit) -> float:
         fit.spare * (1 + math.log(2 * math.pi * fit.variance))
         + np.log(spreads) @ detector.used
         + fit.fisher.log_det
-        + fit.terms.cost @ (detector.clipped & ~detector.outliers) / fit.variance
+        + fit.terms.cost @ ~(detector.used | detector.outliers) / fit.variance
         + outlier * np.count_nonzero(detector.outliers)
     )
 

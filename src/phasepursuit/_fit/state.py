@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from phasepursuit._fit.fisher import Fisher, fisher
 from phasepursuit._models.base import Model
 from phasepursuit._models.wrapped import with_offset
+from phasepursuit._noise.censoring import below
 from phasepursuit._noise.detector import Detector, Terms
 from phasepursuit._noise.losses import EXACT
 
@@ -56,14 +57,27 @@ class Fit:
         return self.detector.expected(self.means.astype(float, copy=False))
 
     @cached_property
-    def terms(self) -> Terms:
+    def _plain_terms(self) -> Terms:
         return self.detector.terms(self.expected)
 
     @cached_property
+    def terms(self) -> Terms:
+        if (censored := self.detector.censored) is None:
+            return self._plain_terms
+        cost, residual, weight = (np.array(term) for term in self._plain_terms)
+        likelihood = below(residual[censored] / math.sqrt(self.variance))
+        cost[censored] = self.variance * likelihood.cost
+        residual[censored] = math.sqrt(self.variance) * likelihood.residual
+        weight[censored] *= likelihood.information
+        residual[censored] /= np.sqrt(likelihood.information)
+        return Terms(cost, residual, weight)
+
+    @cached_property
     def weights(self) -> NDArray:
-        """σ² over each reading's variance; 0 for a clipped one or an outlier."""
-        used = self.detector.used
-        return self.terms.weight if self.used == used.size else self.terms.weight * used
+        """σ² over each reading's variance; 0 for a saturated one or an outlier."""
+        if self.used == self.means.size:
+            return self.terms.weight
+        return self.terms.weight * ~(self.detector.outliers | self.detector.clipped)
 
     @cached_property
     def used(self) -> int:
@@ -93,7 +107,11 @@ class Fit:
     def rounding(self) -> float:
         """The cost of an exact fit."""
         y = self.detector.excess * self.detector.used
-        return EXACT * (float(y @ y) / y.size or 1.0) * float(self.weights.sum())
+        return (
+            EXACT
+            * (float(y @ y) / y.size or 1.0)
+            * float(self._plain_terms.weight @ self.detector.used)
+        )
 
     @cached_property
     def level(self) -> float:
@@ -103,8 +121,22 @@ class Fit:
     @cached_property
     def variance(self) -> float:
         """σ²."""
-        known = self.detector.noise.known_variance
-        return known or (float(self.terms.cost @ self.detector.used) + self.rounding) / self.spare
+        if known := self.detector.noise.known_variance:
+            return known
+        return self._total_cost / self.freedom
+
+    @cached_property
+    def _total_cost(self) -> float:
+        return float(self._plain_terms.cost @ self.detector.used) + self.rounding
+
+    @cached_property
+    def freedom(self) -> float:
+        """What the cost is divided by. It is less than `spare` where a floor hides low noise."""
+        if (censored := self.detector.censored) is None:
+            return self.spare
+        residuals = self._plain_terms.residual[censored & ~self.detector.outliers]
+        margins = np.maximum(residuals / math.sqrt(self._total_cost / self.spare), -3)
+        return max(self.spare - float(margins @ below(margins).residual), self.spare / 2)
 
     @property
     def relative_noise(self) -> float:

@@ -69,18 +69,20 @@ def set_up(
     elif not early:
         registry.check_size(method, backend, design.shape, options.get("solver"))
     instrument = instrument_of(A)
-    return Setup(design, instrument, _flat(weights, instrument), method, options, real, seed)
+    if method != "auto" and getattr(instrument, "modes", 1) > 1:
+        raise ValueError(f"Method {method!r} knows only one mode of a probe; use 'auto'.")
+    return Setup(design, instrument, flat(weights, instrument), method, options, real, seed)
 
 
 def pose(setup: Setup, y: Any, earlier: Problem | None = None) -> Problem:
     """`earlier` is the problem of another capture, if there was one."""
-    A, instrument, weights, method, _, real, seed = setup
-    # A sparse method needs fewer readings than x has unknowns.
-    sparse = "dictionary" in registry.option_names(method)
-    unknowns = 1 if sparse else (2 - real) * A.shape[1] - (not real)
+    A, instrument, weights, _, options, real, seed = setup
+    # A signal made of atoms needs fewer readings than x has unknowns.
+    unknowns = 1 if "dictionary" in options else (2 - real) * A.shape[1] - (not real)
     if y is None:
         raise ValueError("y is None, but must hold the intensities.")
-    y = _flat(y, instrument)
+    is_stack = np.ndim(options.get("groups", 0)) > 1 and np.shape(y) == np.shape(options["groups"])
+    y = np.ravel(y) if is_stack else flat(y, instrument)
     problem = checked_problem(A, y, weights, unknowns, real, seed, instrument, earlier)
     with np.errstate(over="ignore", invalid="ignore"):
         for name, size in (("A", problem.gain**0.5), ("y", problem.level)):
@@ -116,7 +118,8 @@ def lifted_start(problem: Problem) -> NDArray:
     return run(problem.A, problem.y, "phaselift", "native", problem.real, problem.seed, {})[1].x
 
 
-def _flat(readings: Any, instrument: Any) -> Any:
+def flat(readings: Any, instrument: Any) -> Any:
+    """Frames as one vector."""
     if instrument is None or np.ndim(readings) < 2:
         return readings
     if isinstance(readings, list | tuple):

@@ -18,7 +18,8 @@ Outcome = tuple[Problem, Estimate] | ValueError
 def outcomes(setup: dispatch.Setup, captures: Iterable[Any]) -> Iterator[Outcome]:
     """One for each capture, in order. A capture that is refused gives its error."""
     size = min(max(_BLOCK_READINGS // setup.A.shape[0], _FEWEST), _MOST)
-    joint = setup.method == "auto" and "x0" not in setup.options and isinstance(setup.A, np.ndarray)
+    joint = setup.method == "auto" and isinstance(setup.A, np.ndarray)
+    joint &= not {"x0", "calibrate"} & setup.options.keys()  # which depend on each capture
     problems = _posed(setup, captures)
     while block := list(islice(problems, size if joint else 1)):
         early = _together(setup, block)
@@ -49,7 +50,7 @@ def _together(setup: dispatch.Setup, block: list[Problem | ValueError]) -> dict[
     for group in (each for each in groups.values() if len(each) > 1):
         # After an error, each capture shows by itself whether it is to blame.
         with suppress(ValueError), np.errstate(over="ignore", invalid="ignore"):
-            found = auto.solve_together(list(group.values()), **setup.options)
+            found = auto.estimates(list(group.values()), **setup.options)
             estimates.update(zip(group, map(dispatch.with_standard_phase, found), strict=True))
     return estimates
 

@@ -26,14 +26,17 @@ def _convex_solver(name: str, value: Any) -> str:
 
 
 def _later(name: str, value: Any) -> Any:
-    """These are checked against y."""
+    """These are checked against A and y."""
     return value
 
 
 _CHECKS: dict[str, Callable[[str, Any], Any]] = {
     "background": _later,
+    "calibrate": _later,
     "dictionary": checks.matrix,
     "epsilon": partial(checks.number, zero=True),
+    "floor": _later,
+    "groups": _later,
     "max_iter": checks.integer,
     "max_starts": checks.integer,
     "max_step": checks.number,
@@ -77,6 +80,6 @@ def check_options(method: str, backend: str, real: bool, options: dict[str, Any]
         checked.setdefault("solver", registry.default_solver(method))
     elif "solver" in checked:
         raise ValueError("solver names a CVXPY solver; pass backend='cvxpy' too, or leave it out.")
-    if "dictionary" in known and "dictionary" not in checked:
+    if method != "auto" and "dictionary" in known and "dictionary" not in checked:
         raise TypeError(f"Method {method!r} needs dictionary=, the N×P matrix of x's atoms.")
     return checked

@@ -81,7 +81,8 @@ def function(method: str) -> Callable[..., Estimate]:
 @cache
 def option_names(method: str) -> tuple[str, ...]:
     """A method's options are the keyword arguments of its function."""
-    return tuple(inspect.signature(function(method)).parameters)[1:]
+    parameters = inspect.signature(function(method)).parameters.values()
+    return tuple(each.name for each in parameters if each.kind is each.KEYWORD_ONLY)
 
 
 def is_matrix_free(method: str, backend: str) -> bool:

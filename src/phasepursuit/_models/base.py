@@ -64,9 +64,9 @@ class Clues(NamedTuple):
     weights: NDArray | None  # likewise, if they are not all equal. A reading of weight 0 is absent
     turn: int  # how often the model has proposed starts already
     rng: np.random.Generator
-    # For starts that are built in stages. It takes a row of y, some other model and points of that,
-    # and gives the points that a few steps lead to, and their costs.
-    descend: Callable[[int, "Model", NDArray], tuple[NDArray, NDArray]]
+    # For starts that are built in stages. It takes a row of y, some other model, points of that and
+    # a number of steps, and gives the points that those lead to, and their costs.
+    descend: Callable[[int, "Model", NDArray, int], tuple[NDArray, NDArray]]
 
 
 class Visits(NamedTuple):
@@ -130,8 +130,28 @@ class Model:
         """The transpose of that. It is asked only of a model that is not `formable`."""
         return slopes
 
+    def point_of(self, x: NDArray) -> NDArray:
+        """A start with this estimate."""
+        return x
+
+    def calibration(self, point: NDArray) -> dict[str, NDArray]:
+        """By name, whatever else the point holds that the caller wants to know."""
+        return {}
+
+    def uncalibrated(self) -> dict[str, NDArray]:
+        """Likewise, which rows of those no reading depends on."""
+        return {}
+
+    def conventional(self, point: NDArray) -> NDArray:
+        """The point of the same readings that the model's conventions pick."""
+        return point
+
     def frames(self) -> NDArray | None:
         """The number of the frame that each reading belongs to, if there are frames."""
+        return None
+
+    def repeats(self) -> NDArray | None:
+        """A label for each reading, equal for those that repeat one measurement, if many do."""
         return None
 
     def unseen(self) -> NDArray | None:

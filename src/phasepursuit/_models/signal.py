@@ -1,5 +1,6 @@
 """The intensities |Ax|² of a signal x, real or complex, through a matrix or an operator."""
 
+import copy
 import math
 from collections.abc import Iterator
 from functools import cached_property
@@ -11,7 +12,7 @@ from phasepursuit._core.design import MAX_FORMED_ENTRIES, as_matrix
 from phasepursuit._core.problem import Problem
 from phasepursuit._models import signal_starts
 from phasepursuit._models.base import Clues, Linearisation, Model, Visits
-from phasepursuit._models.twins import find_twin
+from phasepursuit._models.twins import find_repeats, find_twin
 from phasepursuit._numerics.sampling import sample
 
 # M·N² up to which Gauss-Newton steps are the quicker, and up to which a matrix is factored at all.
@@ -35,6 +36,7 @@ class Signal(Model):
         self.original, self.design, self.basis = original, design or original, basis
         rows, columns = self.design.A.shape
         is_matrix = isinstance(self.design.A, np.ndarray)
+        self._is_white = is_matrix and basis is not None
         self.size = columns * (1 if original.real else 2)
         self.precision = np.finfo(self.design.precision).dtype.type
         self.dense = self.design.small and rows * columns**2 <= _DENSE_WORK
@@ -61,6 +63,15 @@ class Signal(Model):
         count, *frame = problem.instrument.frame_shape
         return np.arange(count, dtype=np.int32).repeat(math.prod(frame))[problem.kept]
 
+    def repeats(self) -> NDArray | None:
+        problem = self.original
+        if find_repeats not in problem.derived:
+            is_matrix = isinstance(problem.A, np.ndarray)
+            problem.derived[find_repeats] = (
+                find_repeats(problem.A) if is_matrix or self.formable else None
+            )
+        return problem.derived[find_repeats]
+
     def point_of(self, x: NDArray) -> NDArray:
         if self.basis is None:
             return self.design.pack(x)
@@ -71,7 +82,7 @@ class Signal(Model):
 
     def starts(self, clues: Clues) -> NDArray:
         propose = signal_starts.side_by_side if self.dense else signal_starts.one_by_one
-        return self.design.pack(propose(self.design, self.basis is not None, clues))
+        return self.design.pack(propose(self.design, self._is_white, clues))
 
     def visits(self, y: NDArray, weights: NDArray | None) -> Visits:
         special = _lacks_skew(y, weights)
@@ -110,7 +121,11 @@ class Signal(Model):
 
     def in_single_precision(self) -> Model:
         design = self.design if self.dense else self.design.in_single_precision()
-        return self if design is self.design else type(self)(self.original, design, self.basis)
+        if design is self.design:
+            return self
+        twin = copy.copy(self)
+        twin.design, twin.precision = design, np.float32
+        return twin
 
     @cached_property
     def conjugate_matrix(self) -> NDArray:
@@ -130,10 +145,14 @@ class Signal(Model):
                 f"There are too few measurements: {readings:,} for {unknowns:,} real unknowns. "
                 f"A wrong signal may fit as well as the true one. Use at least {needed:,}."
             )
+        if twin := self.twin():
+            yield twin
+
+    def twin(self) -> str | None:
+        problem = self.original
         if find_twin not in problem.derived:
             problem.derived[find_twin] = _twin(problem)
-        if twin := problem.derived[find_twin]:
-            yield twin
+        return problem.derived[find_twin]
 
     def blindness(self) -> str | None:
         problem = self.original
@@ -147,22 +166,58 @@ class Signal(Model):
 
 
 class OnAtoms(Signal):
-    """A signal among those that some columns span, as a sparse method leaves it."""
+    """A signal among those that the columns of a dictionary span."""
+
+    to_coefficients: NDArray | None = None  # from a point's own, if they were whitened
+    hidden = 0  # directions among the atoms that A does not see
 
     @classmethod
-    def spanned_by(cls, problem: Problem, atoms: NDArray) -> "OnAtoms":
-        left, singular, _ = np.linalg.svd(atoms, full_matrices=False)
-        basis = left[:, singular > 1e-10 * singular.max(initial=0)]
-        return cls(problem, Problem(problem.A @ basis, problem.y), basis)
+    def of_dictionary(cls, problem: Problem, dictionary: NDArray) -> "OnAtoms":
+        rows, (length, atoms) = problem.y.size, dictionary.shape
+        if length != problem.length:
+            raise ValueError(
+                f"dictionary has {length:,} rows, but must have {problem.length:,}: one for each "
+                "column of A."
+            )
+        if problem.real and dictionary.imag.any():
+            raise ValueError("dictionary is complex, but real=True; pass a real one.")
+        dictionary = dictionary.real if problem.real else dictionary
+        if rows * atoms > 4 * MAX_FORMED_ENTRIES or rows * atoms**2 > 4 * _FACTORING_WORK:
+            from scipy.sparse.linalg import aslinearoperator  # slow to import
+
+            product = aslinearoperator(problem.A) @ aslinearoperator(dictionary)
+            return cls(problem, Problem(product, problem.y, problem.real), dictionary)
+        responses = np.ascontiguousarray(problem.forward(dictionary.T + 0j).T)
+        white, back = Problem(responses, problem.y, problem.real).whitened()
+        model = cls(problem, white, dictionary @ back)
+        model.to_coefficients = back
+        if white.length < atoms:
+            model.hidden = np.linalg.matrix_rank(dictionary, rtol=1e-10) - white.length
+        return model
+
+    def coefficients(self, point: NDArray) -> NDArray:
+        own = point if self.original.real else self.design.unpack(point)
+        return own if self.to_coefficients is None else self.to_coefficients @ own
 
     def point_of(self, x: NDArray) -> NDArray:
-        return self.design.pack(x @ np.asarray(self.basis).conj())
+        return self.design.pack(np.linalg.lstsq(np.asarray(self.basis), x)[0])
+
+    def twin(self) -> str | None:
+        """The design's own twins need not lie among the atoms."""
+        if not self._is_white:
+            return None
+        return find_twin(self.design.A, real=self.original.real, inverse=self.design.adjoint)
 
     def unseen(self) -> None:
         return None
 
-    def blindness(self) -> None:
-        return None
+    def blindness(self) -> str | None:
+        if self.hidden <= 0:
+            return None
+        return (
+            f"The design cannot identify x: A takes {self.hidden:,} of the directions that the "
+            "atoms span to zero. Add measurements, or use fewer atoms."
+        )
 
 
 class _Intensities(Linearisation):

@@ -1,4 +1,4 @@
-"""Detect designs under which every signal has a twin with the same intensities.
+"""Detect designs under which every signal has a twin with the same intensities, or rows repeat.
 
 The Fisher matrix sees only the neighbourhood of x, so it cannot reveal a distant twin.
 """
@@ -47,6 +47,19 @@ def find_twin(
         if change @ change < margin:
             return words
     return None
+
+
+def find_repeats(A: Design) -> NDArray | None:
+    """A label for each row, equal for those that are equal but for a phase, if a tenth repeat."""
+    magnitudes = np.abs(A @ _probes(A.shape[1], False, A.dtype)[0])
+    order = magnitudes.argsort()
+    ranked = magnitudes[order]
+    differs = ranked[1:] - ranked[:-1] > 1e-12 * ranked[1:]
+    if np.count_nonzero(differs) > 0.9 * differs.size - 1:
+        return None
+    labels = np.zeros(order.size, int)
+    labels[order[1:]] = differs.cumsum()
+    return labels
 
 
 @lru_cache(maxsize=1)

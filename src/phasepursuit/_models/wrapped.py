@@ -27,6 +27,9 @@ class Wrapped(Model):
     def frames(self) -> NDArray | None:
         return self.inner.frames()
 
+    def repeats(self) -> NDArray | None:
+        return self.inner.repeats()
+
     def inner_part(self, points: NDArray) -> NDArray:
         return points[..., : self.inner.size]
 
@@ -37,9 +40,26 @@ class Wrapped(Model):
         tail = np.broadcast_to(own, (*points.shape[:-1], self.own_start.size))
         return np.concatenate([points, tail], axis=-1)
 
+    def around(self, inner: Model) -> "Wrapped":
+        """The same, round another model of the same readings."""
+        twin = copy.copy(self)
+        twin.inner, twin.size = inner, inner.size + self.own_start.size
+        twin.precision, twin.dense = inner.precision, self.dense and inner.dense
+        return twin
+
     def starts(self, clues: Clues) -> NDArray | None:
-        points = self.inner.starts(clues)
-        return None if points is None else self.extended(points, self.own_start)
+        own = self.own_start
+
+        def descend(row: int, inner: Model, points: NDArray, steps: int) -> tuple[NDArray, NDArray]:
+            """Each stage goes on from what the last one made of this model's own parameters."""
+            nonlocal own
+            twin = self.around(inner)
+            ends, costs = clues.descend(row, twin, twin.extended(points, own), steps)
+            own = ends[costs.argmin(), inner.size :]
+            return twin.inner_part(ends), costs
+
+        points = self.inner.starts(clues._replace(descend=descend))
+        return None if points is None else self.extended(points, own)
 
     def visits(self, y: NDArray, weights: NDArray | None) -> Visits:
         return self.inner.visits(y, weights)
@@ -63,10 +83,21 @@ class Wrapped(Model):
         return self.inner.unseen()
 
     def in_single_precision(self) -> Model:
-        twin = copy.copy(self)
-        twin.inner = self.inner.in_single_precision()
-        twin.precision = twin.inner.precision
-        return self if twin.inner is self.inner else twin
+        inner = self.inner.in_single_precision()
+        return self if inner is self.inner else self.around(inner)
+
+    def point_of(self, x: NDArray) -> NDArray:
+        return self.extended(self.inner.point_of(x), self.own_start)
+
+    def calibration(self, point: NDArray) -> dict[str, NDArray]:
+        return self.inner.calibration(self.inner_part(point))
+
+    def uncalibrated(self) -> dict[str, NDArray]:
+        return self.inner.uncalibrated()
+
+    def conventional(self, point: NDArray) -> NDArray:
+        inner = self.inner.conventional(self.inner_part(point))
+        return self.extended(inner, point[self.inner.size :])
 
     def doubts(self, readings: int) -> Iterator[str]:
         return self.inner.doubts(readings)
@@ -86,12 +117,16 @@ class Subset(Wrapped):
         frames = self.inner.frames()
         return None if frames is None else frames[self.places]
 
+    def repeats(self) -> NDArray | None:
+        repeats = self.inner.repeats()
+        return None if repeats is None else repeats[self.places]
+
     def linearise(self, points: NDArray) -> Linearisation:
         return _SubsetLinearisation(self, self.inner.linearise(points))
 
     def starts(self, clues: Clues) -> NDArray | None:
         weights = np.ones_like(clues.y) if clues.weights is None else clues.weights
-        return self.inner.starts(clues._replace(y=self.whole(clues.y), weights=self.whole(weights)))
+        return super().starts(clues._replace(y=self.whole(clues.y), weights=self.whole(weights)))
 
     def visits(self, y: NDArray, weights: NDArray | None) -> Visits:
         rows = np.array([y, np.ones_like(y) if weights is None else weights])

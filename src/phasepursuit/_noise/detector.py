@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from phasepursuit._core import checks
 from phasepursuit._core.readings import Readings
+from phasepursuit._noise.faults import echoes_readings
 from phasepursuit._noise.models import MODELS, White
 
 
@@ -29,6 +30,7 @@ class Detector:
     known: float | NDArray = 0.0  # the background as given
     offset: float | None = None  # and a constant beyond it, if that is being fitted
     saturation: float = np.inf
+    floor: float = -np.inf
     places: NDArray | None = None  # of these readings in the caller's y, if not all count
     discarded: tuple[NDArray, ...] = ()  # the places of those that turned out to be no readings
 
@@ -42,9 +44,16 @@ class Detector:
         return self.y >= self.saturation
 
     @cached_property
+    def censored(self) -> NDArray | None:
+        """The readings at the floor, if there are any."""
+        at_floor = None if self.floor == -np.inf else self.y <= self.floor
+        return at_floor if at_floor is not None and at_floor.any() else None
+
+    @cached_property
     def used(self) -> NDArray:
         """The readings that tell the noise level."""
-        return ~(self.outliers | self.clipped)
+        unused = self.outliers | self.clipped
+        return ~(unused if self.censored is None else unused | self.censored)
 
     @cached_property
     def is_even(self) -> bool:
@@ -69,12 +78,14 @@ class Detector:
     def excess(self) -> NDArray:
         """The readings above the dark level, from which noise grows."""
         y = self.y if self.saturation == np.inf else np.minimum(self.y, self.saturation)
+        y = y if self.censored is None else np.maximum(y, self.floor)
         return y - self.dark if self.dark else y
 
     @property
     def signal(self) -> NDArray:
-        """The readings without any background."""
-        return self.excess if self.uneven is None else self.excess - self.uneven
+        """The readings without any background. One at the floor lay somewhere below it."""
+        y = self.excess if self.uneven is None else self.excess - self.uneven
+        return y if self.censored is None else np.where(self.censored, np.minimum(y, y / 2), y)
 
     def expected(self, means: NDArray) -> NDArray:
         """What `excess` should be, if the model has these means."""
@@ -116,6 +127,7 @@ class Detector:
             "noise": self.noise.name,
             "background": whole,
             "saturation": float(self.saturation * unit) if self.saturation < np.inf else None,
+            "floor": float(self.floor * unit) if self.floor > -np.inf else None,
             "outliers": np.sort(np.concatenate([outliers, *self.discarded])),
         }
 
@@ -128,6 +140,7 @@ class Request(NamedTuple):
     outliers: bool  # whether readings may be set aside
     background: bool  # whether the data decide on one
     saturation: bool  # likewise
+    floor: bool
 
     @property
     def is_stated(self) -> bool:
@@ -136,7 +149,7 @@ class Request(NamedTuple):
 
 
 def request(
-    readings: Readings, noise: Any, background: Any, saturation: Any, unit: float = 1.0
+    readings: Readings, noise: Any, background: Any, saturation: Any, floor: Any, unit: float = 1.0
 ) -> Request:
     """Check the arguments. The detector counts in multiples of `unit`."""
     auto = checks.choice("noise", noise, ("auto", *MODELS)) == "auto"
@@ -145,22 +158,26 @@ def request(
         raise ValueError(f"background must be a number, M values or 'fit', not {background!r}.")
     known = 0.0 if fitted or background is None else _background(readings, background)
     level = np.inf if saturation is None else _saturation(saturation, known)
+    lowest = -np.inf if floor is None else _floor(floor, y, level)
+    weights = None if auto and echoes_readings(readings.weights, y) else readings.weights
     detector = Detector.plain(
         y if unit == 1 else y / unit,
-        readings.weights,
+        weights,
         known=known / unit,
         offset=0.0 if fitted else None,
         saturation=level / unit,
+        floor=lowest / unit,
         places=readings.places,
     )
     # Unequal weights already say how the variance goes.
-    free = tuple(MODELS.values()) if readings.weights is None else (White,)
+    free = tuple(MODELS.values()) if weights is None else (White,)
     return Request(
         detector,
         free if auto else (MODELS[noise],),
         outliers=noise != "white",
         background=auto and background is None,
         saturation=auto and saturation is None,
+        floor=auto and floor is None,
     )
 
 
@@ -186,4 +203,14 @@ def _saturation(value: Any, known: float | NDArray) -> float:
     )
     if level <= np.min(known):
         raise ValueError(f"saturation={level:g} is not above the background, so all would clip.")
+    return level
+
+
+def _floor(value: Any, y: NDArray, saturation: float) -> float:
+    """Minus infinity says that nothing clips."""
+    if np.ndim(value):
+        raise TypeError(f"floor must be one number, but has shape {np.shape(value)}.")
+    level = -np.inf if value == -np.inf else checks.array("floor", value, real=True).item()
+    if level >= min(y.max(), saturation):
+        raise ValueError(f"floor={level:g} is not below the readings, so all would clip.")
     return level

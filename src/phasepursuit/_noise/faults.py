@@ -18,6 +18,31 @@ def tied_at_top(y: NDArray) -> NDArray:
     return tied if 1 < np.count_nonzero(tied) < 0.6 * y.size else np.zeros(y.size, bool)
 
 
+def bottom(y: NDArray) -> tuple[float, bool]:
+    """Where readings tie at the lowest value: the step above it, and whether they were clipped.
+
+    Counts that tie at zero have as many at the next value. Clipped readings have far fewer.
+    """
+    lowest = y.min()
+    if np.count_nonzero(y == lowest) < 2:
+        return 0.0, False
+    above = np.sort(y[y > lowest]) - lowest
+    tied = min(y.size - above.size, above.size)
+    if tied < 2:
+        return 0.0, False
+    return above[tied // 8], above[0] < above[tied // 2] / 4
+
+
+def echoes_readings(weights: NDArray | None, y: NDArray) -> bool:
+    """Whether the weights fall as y rises, as 1/y does. They favour whichever readings fell low."""
+    if weights is None:
+        return False
+    some = sample(y.size)
+    order = np.argsort(y[some], kind="stable")
+    falls, rises = -np.diff(weights[some][order]), np.diff(y[some][order])
+    return bool(np.count_nonzero(falls) > 2 and (falls >= 0).all() and rises[falls > 0].all())
+
+
 def unwrapped(y: NDArray) -> NDArray | None:
     """y with its negative values back, if an unsigned subtraction has wrapped them round."""
     highest = y.max()

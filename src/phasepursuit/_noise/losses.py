@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
+from phasepursuit._noise.censoring import below
 from phasepursuit._noise.detector import Detector
 from phasepursuit._noise.faults import tied_at_top
 from phasepursuit._noise.models import White
@@ -51,13 +52,20 @@ class Likelihood:
     clipped: NDArray | None = None
     background: NDArray | None = None  # what the model's means lack, alike for all captures
     cauchy: NDArray | None = None  # beyond this, costs grow only as their logarithm
+    censored: NDArray | None = None
+    sigmas: NDArray | None = None  # on which the cost of a censored reading depends
 
     def __post_init__(self) -> None:
         self.energies = np.vecdot(self.y if self.weights is None else self.weights * self.y, self.y)
         self.readings, self.floors = self.y.shape[1], 1e-10 * EXACT * self.energies
 
     @classmethod
-    def of(cls, detectors: Sequence[Detector], cauchy: NDArray | None = None) -> "Likelihood":
+    def of(
+        cls,
+        detectors: Sequence[Detector],
+        cauchy: NDArray | None = None,
+        sigmas: NDArray | None = None,
+    ) -> "Likelihood":
         """They have one kind of noise, and one known background."""
         first = detectors[0]
         even = all(each.is_even and not each.outliers.any() for each in detectors)
@@ -71,6 +79,9 @@ class Likelihood:
             first.uneven,
             cauchy,
         )
+        if sigmas is not None:
+            loss.censored = _stacked([each.y <= each.floor for each in detectors])
+            loss.sigmas = sigmas[:, None]
         if loss.noise is not White:
             loss.floors /= loss.noise(loss.knees).variance(np.abs(loss.y).max(1)[:, None])[:, 0]
         return loss
@@ -81,12 +92,21 @@ class Likelihood:
         if self.clipped is not None:  # such a reading says only that the mean is at least as large
             y = np.where(_rows(self.clipped, captures), np.maximum(y, means), y)
         weights = None if self.weights is None else _rows(self.weights, captures)
-        if self.noise is White and weights is None and self.cauchy is None:
+        if self.noise is White and weights is None and self.cauchy is None and self.sigmas is None:
             errors = means - y
             return Misfit(np.vecdot(errors, errors), 2 * errors, lambda: np.array(2.0))
         noise = self.noise(np.inf if self.knees is None else _rows(self.knees, captures))
         residuals, variances = noise.residual(y, means), noise.variance(means)
         costs, factors = noise.cost(y, means, residuals), np.array(2.0)
+        shares: Any = 1.0
+        if self.sigmas is not None and self.censored is not None:
+            censored = np.broadcast_to(_rows(self.censored, captures), costs.shape)
+            scales = _rows(self.sigmas, captures) / np.sqrt(
+                1 if weights is None else weights + 1e-300
+            )
+            scales, shares = np.broadcast_to(scales, costs.shape)[censored], np.ones(costs.shape)
+            cost, residual, shares[censored] = below(residuals[censored] / scales)
+            costs[censored], residuals[censored] = scales**2 * cost, scales * residual
         if weights is not None:
             costs, factors = weights * costs, 2 * weights
         if self.cauchy is not None:
@@ -95,7 +115,7 @@ class Likelihood:
         if self.clipped is not None:
             factors = factors * ((residuals != 0) | ~_rows(self.clipped, captures))
         slopes = residuals * -factors / np.sqrt(variances)
-        return Misfit(costs.sum(axis=1), slopes, lambda: factors / variances)
+        return Misfit(costs.sum(axis=1), slopes, lambda: factors * shares / variances)
 
     def judge(self, means: NDArray, capture: int) -> tuple[float, NDArray]:
         """The misfit over that of the means zero, and residuals that lie side by side."""

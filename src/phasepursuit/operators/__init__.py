@@ -6,9 +6,9 @@ give their layouts. Lengths may be in any one unit. Operators compose with ``@``
 
 from phasepursuit.operators._coded import CodedDiffraction
 from phasepursuit.operators._optics import FourierPtychography, Propagation, ThroughFocus
+from phasepursuit.operators._ptychography import Ptychography
 from phasepursuit.operators._spectrogram import Spectrogram
 from phasepursuit.operators._support import Support
-from phasepursuit.operators._windows import Ptychography
 
 __all__ = [
     "CodedDiffraction",

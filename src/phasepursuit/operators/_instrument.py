@@ -32,6 +32,10 @@ class Instrument(LinearOperator):
         )
         super().__init__(complex, (math.prod(frame_shape), math.prod(signal_shape)))
 
+    @property
+    def is_centred(self) -> bool:
+        return self._fftshift
+
     def in_single_precision(self) -> "Instrument":
         """A twin that keeps single-precision vectors so, which makes its FFTs twice as quick."""
         twin = copy.copy(self)

@@ -101,6 +101,10 @@ class ThroughFocus(Instrument):
             raise ValueError("numerical_aperture exceeds refractive_index; give the immersion's.")
         self._places = fft.fftshift(np.arange(self.aperture.size).reshape(shape))[self.aperture]
         frequencies = _frequencies(shape, pixel).ravel()[self._places]
+        # Of the unknowns, over the aperture's radius: along rows, and along columns.
+        sides = np.array(shape)[:, None]
+        cycles = (np.argwhere(self.aperture).T - sides // 2) / (sides * pixel)
+        self.pupil_coordinates = cycles * wavelength / numerical_aperture
         depths = checks.vector("depths", depths, real=True)
         self._filters = _transfer(frequencies, wavelength / refractive_index, depths)
         super().__init__((depths.size, *shape), self._places.shape, fftshift=True)
@@ -132,6 +136,8 @@ class FourierPtychography(Instrument):
         They are rounded to the frame's frequencies.
     defocus : float
     """
+
+    unknown_parts = ("pupil",)
 
     def __init__(
         self,

@@ -19,6 +19,7 @@ from phasepursuit._models.tones.candidates import (
 )
 from phasepursuit._models.twins import find_twin
 
+_STEPS = 12  # of a candidate's descent: enough to rank it
 STARTS_A_TURN = 4  # of a beam's last candidates: its best, and the likeliest rivals
 
 
@@ -59,7 +60,7 @@ class ToneModel(Model):
         parts = frequencies * self._spread, amplitudes.real, amplitudes.imag
         return np.concatenate(parts, axis=-1)
 
-    def point_of(self, frequencies: NDArray, amplitudes: NDArray) -> NDArray:
+    def point_at(self, frequencies: NDArray, amplitudes: NDArray) -> NDArray:
         """For the two halves of an estimate."""
         return self.points(frequencies, amplitudes * np.exp(-1j * self._origin * frequencies))
 
@@ -93,7 +94,8 @@ class ToneModel(Model):
 
         def descended(starts: Candidates) -> Candidates:
             model = ToneModel(self.A, starts.frequencies.shape[1])
-            points, costs = descend(model, model.points(starts.frequencies, starts.amplitudes))
+            points = model.points(starts.frequencies, starts.amplitudes)
+            points, costs = descend(model, points, _STEPS)
             return Candidates(*model.tones(points), costs).distinct(self.length)
 
         A = np.asarray(self.A)

@@ -64,7 +64,7 @@ def _at_unit_noise(
     traces[1:3] = [_trace(part) for part in polar]
     if count := batch["frequencies"].size:
         tones = ToneModel(problem.A, count)
-        errors = errors_of(tones, tones.point_of(batch["frequencies"], batch["amplitudes"]))
+        errors = errors_of(tones, tones.point_at(batch["frequencies"], batch["amplitudes"]))
         traces[3] = _trace(None if errors is None else errors[:, :count])
     return traces
 

@@ -1,0 +1,72 @@
+"""Which calibration would explain the residuals, of those that the caller has not named."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phasepursuit._fit.learning import Solution
+from phasepursuit._fit.state import Fit
+from phasepursuit._models.calibration import EFFECTS
+from phasepursuit._models.calibration.effect import Effect
+from phasepursuit._models.calibration.layout import Layout
+
+_FEW = 2**15  # readings, up to which even a fit with nothing else amiss is examined
+_CERTAIN = 6  # standard deviations of χ² by which a gain in cost must beat chance
+# The share of the cost that it must remove. Strong noise biases any fit a little, so more then.
+_LEAST_SHARE, _BIAS = 0.03, 0.3
+_RIVAL = 0.4  # of the best one's share: an effect with more is named too
+_ENOUGH = 0.3  # with less explained, the instrument's own parts are named too
+
+
+def advice(solution: Solution, layout: Layout, named: tuple[str, ...], A: Any) -> Iterator[str]:
+    fit = solution.fit
+    if solution.is_simple and (layout.groups is None or fit.means.size > _FEW):
+        return
+    if fit.variance * fit.spare <= 10 * fit.rounding:
+        return
+    means = np.zeros((1, layout.present.size), fit.means.dtype)
+    if (places := fit.detector.places) is not None:
+        means += np.median(fit.means)  # filters reach across the missing readings
+    means[0, slice(None) if places is None else places] = fit.means
+    shares = {}
+    for name in EFFECTS.keys() - set(named):
+        with suppress(ValueError):  # the readings may not be laid out for it
+            shares[name] = _share_removed(EFFECTS[name](layout), fit, means)
+    best = max(shares, key=shares.__getitem__, default="")
+    parts = [name for name in getattr(A, "unknown_parts", ()) if name not in named]
+    if shares.get(best, 0) > _LEAST_SHARE + _BIAS * fit.relative_noise**2:
+        names = [name for name in EFFECTS if shares.get(name, 0) > _RIVAL * shares[best]]
+        names += parts if solution.is_patchy and shares[best] < _ENOUGH else []
+        yield (
+            f"The residuals look as if {EFFECTS[best].symptom}, which the error bars do not cover. "
+            f"Try calibrate={[*named, *names]}."
+        )
+    elif solution.is_patchy and parts:
+        yield (
+            f"The residuals look as if the instrument's {' or '.join(parts)} were not as given. "
+            f"Try calibrate={[*named, *parts]}."
+        )
+
+
+def _share_removed(effect: Effect, fit: Fit, means: NDArray) -> float:
+    """By one linear step in the effect's parameters, or 0 if that is within chance."""
+    groups, places = effect.groups, fit.detector.places
+    kept = slice(None) if places is None else places
+    values = np.zeros((1, effect.parameters, groups.count), means.dtype)
+    derivatives = effect.act(means, values).derivatives()[0][:, kept]
+    if groups.count == 1:  # or else the signal can mimic little of any one group's
+        derivatives = np.array([fit.fisher.unexplained(row) for row in derivatives])
+    columns = np.zeros((effect.parameters + 1, means.size))
+    columns[:-1, kept] = derivatives * np.sqrt(fit.weights)
+    columns[-1, kept] = fit.terms.residual * fit.detector.used
+    products = np.array([groups.totals(columns * column) for column in columns[:-1]]).T
+    normal, scores = products[:, :-1], products[:, -1:]
+    removed = float(np.sum(scores * (scores @ np.linalg.pinv(normal, 1e-10, hermitian=True))))
+    freedom = effect.parameters * groups.count
+    if removed / fit.variance < freedom + _CERTAIN * math.sqrt(2 * freedom) + _CERTAIN**2 / 2:
+        return 0.0
+    return (removed - freedom * fit.variance) / float(columns[-1] @ columns[-1])

@@ -1,0 +1,153 @@
+"""An effect on the mean readings, and the model that has it."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phasepursuit._models.base import Linearisation, Model
+from phasepursuit._models.calibration.layout import Groups, Layout
+from phasepursuit._models.wrapped import Wrapped
+
+# M·P² up to which a model is still dense, and M·P up to which its Jacobian is formed once.
+_DENSE_WORK, _FORMED_ENTRIES = 2**23, 2**26
+
+
+class Action(NamedTuple):
+    """An effect on K rows of means, at some values of its parameters."""
+
+    means: NDArray
+    derivatives: Callable[[], NDArray]  # K×C×M: in each parameter of the reading's own group
+    slope: NDArray | float = 1.0  # in the reading's own mean, if that is all that it depends on
+    forward: Callable[[NDArray], NDArray] | None = None  # or else the linear map of a change
+    backward: Callable[[NDArray], NDArray] | None = None  # and its transpose
+
+
+class Effect:
+    """Each of G `groups` of readings has C parameters, and at zero they do nothing."""
+
+    name: ClassVar[str]
+    symptom: ClassVar[str]  # follows the words "The residuals look as if"
+    groups: Groups
+    parameters = 1  # C
+    averages_zero = False  # whether the signal could mimic what all groups share
+
+    def __init__(self, layout: Layout) -> None:
+        """It raises a ValueError if the readings are not laid out as the effect needs."""
+        self.groups = layout.whole
+
+    def act(self, means: NDArray, values: NDArray) -> Action:
+        """The values are K×C×G."""
+        raise NotImplementedError
+
+    def first_guess(self, y: NDArray, present: NDArray) -> NDArray:
+        return np.zeros((self.parameters, self.groups.count))
+
+    def report(self, values: NDArray) -> NDArray:
+        """C×G values as the caller is told them."""
+        return values[0]
+
+
+class Calibrated(Wrapped):
+    """A group without readings has no parameters, and takes the mean of the others'."""
+
+    def __init__(self, inner: Model, effect: Effect, y: NDArray, present: NDArray) -> None:
+        self.effect, self.readings = effect, y.size
+        self.measured = effect.groups.totals(present) > 0
+        super().__init__(inner, effect.first_guess(y, present)[:, self.measured].ravel())
+        self.dense &= y.size * self.size**2 <= _DENSE_WORK
+        self.has_jacobian &= y.size * self.size <= _FORMED_ENTRIES
+        self.formable &= self.has_jacobian
+
+    @property
+    def unknowns(self) -> int:
+        return super().unknowns - self.effect.parameters * self.effect.averages_zero
+
+    def values(self, points: NDArray) -> NDArray:
+        """K×C×G, and linear in the points."""
+        own = points[:, self.inner.size :].reshape(len(points), self.effect.parameters, -1)
+        mean = own.mean(axis=2, keepdims=True)
+        values = mean.repeat(self.measured.size, axis=2)
+        values[..., self.measured] = own
+        return values - mean if self.effect.averages_zero else values
+
+    def own_gradients(self, totals: NDArray) -> NDArray:
+        """The transpose of that, given that no unmeasured group has a slope."""
+        own = totals[..., self.measured]
+        own = own - own.mean(axis=2, keepdims=True) if self.effect.averages_zero else own
+        return own.reshape(len(own), -1)
+
+    def linearise(self, points: NDArray) -> Linearisation:
+        inner = self.inner.linearise(self.inner_part(points))
+        values = self.values(points).astype(inner.means.dtype)
+        return _Linearisation(self, inner, self.effect.act(inner.means, values))
+
+    def symmetries(self, points: NDArray) -> NDArray:
+        others = super().symmetries(points)
+        if not self.effect.averages_zero:
+            return others
+        shared = np.eye(self.effect.parameters).repeat(self.measured.sum(), axis=1)
+        shared = np.pad(shared, ((0, 0), (self.inner.size, 0)))
+        return np.concatenate(
+            [others, np.broadcast_to(shared, (*points.shape[:-1], *shared.shape))], -2
+        )
+
+    def calibration(self, point: NDArray) -> dict[str, NDArray]:
+        own = self.effect.report(self.values(point[None])[0])
+        return super().calibration(point) | {self.effect.name: own}
+
+    def uncalibrated(self) -> dict[str, NDArray]:
+        own = {} if self.measured.all() else {self.effect.name: ~self.measured}
+        return super().uncalibrated() | own
+
+
+class _Linearisation(Linearisation):
+    def __init__(self, model: Calibrated, inner: Linearisation, action: Action) -> None:
+        self.model, self.inner, self.action, self.means = model, inner, action, action.means
+        self.groups = model.effect.groups
+
+    @cached_property
+    def _derivatives(self) -> NDArray:
+        return self.action.derivatives()
+
+    def _forward(self, changes: NDArray) -> NDArray:
+        return self.action.forward(changes) if self.action.forward else self.action.slope * changes
+
+    def _own_changes(self, steps: NDArray) -> NDArray:
+        values = self.groups.spread(self.model.values(steps).astype(self.means.dtype))
+        return (values * self._derivatives).sum(axis=1)
+
+    def push(self, steps: NDArray) -> NDArray:
+        return self._forward(self.inner.push(self.model.inner_part(steps))) + self._own_changes(
+            steps
+        )
+
+    def pull(self, slopes: NDArray) -> NDArray:
+        slopes, action = slopes.astype(self.means.dtype, copy=False), self.action
+        own = self.model.own_gradients(self.groups.totals(self._derivatives * slopes[:, None]))
+        passed = action.backward(slopes) if action.backward else action.slope * slopes
+        return np.concatenate([self.inner.pull(passed), own], axis=1)
+
+    def jacobian(self) -> NDArray:
+        model, inner = self.model, self.inner.jacobian()
+        columns = np.empty((model.size, *self.means.shape))
+        columns[: model.inner.size] = self._forward(inner.transpose(2, 0, 1))
+        for index in range(model.inner.size, model.size):
+            columns[index] = self._own_changes(np.eye(1, model.size, index))
+        return columns.transpose(1, 2, 0)
+
+    def diagonal(self, weights: NDArray) -> NDArray:
+        own = self.groups.totals(np.square(self._derivatives) * weights[:, None])
+        own = own[..., self.model.measured].reshape(len(weights), -1)
+        if self.action.forward:
+            # A filter moves light into readings whose weights are large because they were dark.
+            passed = (
+                weights
+                * np.abs(self.means)
+                / np.maximum(self.inner.means, np.abs(self.means) + 1e-30)
+            )
+        else:
+            passed = weights * np.square(self.action.slope)
+        return np.concatenate([self.inner.diagonal(passed), own], axis=1)
