@@ -165,7 +165,7 @@ def _doubts(
     model: ToneModel, solution: Solution, frequencies: NDArray, frequency_std: NDArray
 ) -> Iterator[str]:
     fit, outcome = solution.fit, solution.outcome
-    if fit.model is model:  # or some readings were discarded
+    if fit.means.size == model.A.shape[0]:  # or some readings were discarded
         y, weights = fit.detector.signal, tempered_weights(fit)
         descend = partial(descend_a_stage, Likelihood(y[None], weights[None]), [0], 0)
         found = Candidates(*model.tones(fit.point[None]), np.zeros(1))

@@ -246,7 +246,7 @@ def _intensities(A: Any, x: NDArray, background: float | NDArray) -> NDArray:
 def _calibrated(
     calibration: dict[str, NDArray], fit: Fit, trust: Assessment, dark: float, background: Any
 ) -> dict[str, Any]:
-    """Backgrounds were fitted above a `dark` level, which the `background` of the noise includes."""
+    """Backgrounds were fitted above a `dark` level, which the noise's `background` includes."""
     found: dict[str, Any] = {"calibration": calibration}
     if "background" in calibration:
         if not np.ndim(background):

@@ -41,9 +41,9 @@ class Wavefront:
     ----------
     coefficients : ndarray
         In radians, root mean square over the pupil. Entry j belongs to the Zernike polynomial of
-        degree n and frequency m with j = (n(n + 2) + m)/2, as in ANSI Z80.28. It goes as cos(mθ), or
-        as sin(|m|θ) if m < 0, where θ turns from the axis of columns to that of rows. The piston,
-        entry 0, is zero.
+        degree n and frequency m with j = (n(n + 2) + m)/2, as in ANSI Z80.28. It goes as cos(mθ),
+        or as sin(|m|θ) if m < 0, where θ turns from the axis of columns to that of rows. The
+        piston, entry 0, is zero.
     std : ndarray
         Their standard errors, with the uncertainty of any calibration counted.
     x : ndarray
@@ -140,5 +140,7 @@ def wavefront(
         "std": result.amplitude_std,
         "x": estimate.assembled.signal.pupils(estimate.solution.fit.point[:count]),
     }
-    shared: dict[str, Any] = {field.name: getattr(result, field.name, None) for field in fields(Wavefront)}
+    shared: dict[str, Any] = {
+        field.name: getattr(result, field.name, None) for field in fields(Wavefront)
+    }
     return Wavefront(**shared | own)

@@ -20,6 +20,7 @@ FEWEST_SPARE = 12  # with fewer, residuals show nothing
 _CERTAIN = 4.5  # the score at which a caller who stated white noise is warned
 _CAPTURABLE = 500  # spare readings, among fewer of which outliers can capture a fit unseen
 # The variance may differ from that of counts by this share, and so many standard errors.
+_ROUGH_DISPERSION = {False: 1.4, True: 3}  # is allowed before the fit, by whether it is dense
 _DISPERSION_SLACK, _DISPERSION_ERRORS = 0.05, 3.5
 
 
@@ -33,7 +34,10 @@ def as_counts(found: Fit, request: Request) -> Fit | None:
     some = sample(detector.y.size)
     y, means = detector.y[some], found.means[some] + found.detector.dark
     bright = means > means.mean()
-    if np.sum(np.square(y - means)[bright]) > 3 * step * means[bright].sum():
+    if (
+        np.sum(np.square(y - means)[bright])
+        > _ROUGH_DISPERSION[found.model.dense] * step * means[bright].sum()
+    ):
         return None
     return Fit(found.model, replace(detector, noise=counts(step)), found.point, found.means)
 
@@ -55,7 +59,7 @@ def counts_stand(fit: Fit, request: Request) -> bool:
 def as_white(found: Fit, request: Request) -> Fit | None:
     if request.is_stated:
         return None
-    if found.detector is request.detector:
+    if found.model.dense:
         return found
     if not found.model.dense and request.outliers and residuals.patchy(lenient(found)):
         return None  # which saves a long descent

@@ -55,9 +55,9 @@ def bound(
 def of_draws(
     model: Model, point: NDArray, fisher: MatrixFree, noises: Iterator[NDArray], max_steps: int
 ) -> Bound:
-    steps, spent = [], []
+    steps, spent, rng = [], [], np.random.default_rng(1)
     for noise in noises:
-        step, taken = fisher.response(noise, max_steps)
+        step, taken = fisher.response(noise, max_steps, rng)
         steps.append(step)
         spent.append(taken)
         if len(steps) >= FEWEST_DRAWS and sum(spent) > FEWEST_DRAWS * max_steps / 2:

@@ -55,6 +55,8 @@ class Factored:
                 _SINGULAR**-0.5,
             )
         self._pins = model.symmetries(point)[:, seen] * sizes
+        if (precisions := model.precisions()) is not None:
+            rows = np.concatenate([rows, np.diag(np.sqrt(precisions[seen]) / sizes)])
         self._pinned = np.concatenate([rows, _unit_rows(self._pins)])
         self._root = whitener(self._pinned, floor, _QUICK) if sizes.size else np.empty((0, 0))
         self.root = np.zeros((model.size, self._root.shape[1]))
@@ -174,11 +176,14 @@ class MatrixFree:
         diagonal = self._linearised.diagonal(self.weights[None])[0]
         return 1 / np.sqrt(np.where(diagonal > 0, diagonal, np.inf))
 
-    def response(self, noise: NDArray, max_steps: int) -> tuple[NDArray, int]:
+    def response(
+        self, noise: NDArray, max_steps: int, rng: np.random.Generator
+    ) -> tuple[NDArray, int]:
         """The change in the fitted point, if the readings over their deviations change by this."""
-        return self.solve(
-            self._linearised.pull((np.sqrt(self.weights) * noise)[None])[0], max_steps
-        )
+        vector = self._linearised.pull((np.sqrt(self.weights) * noise)[None])[0]
+        if (precisions := self.model.precisions()) is not None:  # they are as further readings
+            vector += np.sqrt(precisions) * rng.standard_normal(vector.size)
+        return self.solve(vector, max_steps)
 
     def solve(self, vector: NDArray, max_steps: int) -> tuple[NDArray, int]:
         """F⁺ times it, and the steps of conjugate gradients. It falls short if they run out."""
@@ -187,11 +192,14 @@ class MatrixFree:
         linearised, scales, steps = self._linearised, self._scales, itertools.count()
         weights = self.weights.astype(linearised.means.dtype, copy=False)
 
+        precisions = self.model.precisions()
+        scaled_precisions = 0.0 if precisions is None else scales**2 * precisions
+
         def product(v: NDArray) -> NDArray:
             next(steps)
             changes = linearised.push((scales * v)[None])
             changes *= weights
-            return scales * linearised.pull(changes)[0]
+            return scales * linearised.pull(changes)[0] + scaled_precisions * v
 
         scaled, shape = scales * vector, (vector.size, vector.size)
         length = np.linalg.norm(scaled) or 1.0

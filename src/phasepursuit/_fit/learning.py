@@ -163,7 +163,7 @@ class _Learner:
     def _finished(self, fits: list[Fit]) -> list[Fit]:
         inexact = any(not fit.detector.noise.independent for fit in fits)
         tol = max(self.limits.tol, selection.INEXACT_TOL * inexact)
-        return refine(fits, self.limits.max_iter, tol)
+        return refine([fit.with_learnt_precisions() for fit in fits], self.limits.max_iter, tol)
 
     def _pilots(
         self, detector: Detector, subsets: NDArray, given: NDArray | None

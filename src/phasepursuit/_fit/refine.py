@@ -12,6 +12,7 @@ from phasepursuit._noise.losses import Likelihood, Loss
 from phasepursuit._numerics.quasi_newton import Descent, Evaluation, minimise
 
 STEPS = 40  # of a descent that is not the last; they rarely run out
+_COUPLED_STEPS = 20  # of a long descent, before which a diagonal misjudges what is left to gain
 _FINE = 1e-3  # noise over signal, at which single precision has three digits to spare
 # Gauss-Newton matrices are formed from the first step if M·P² for all rows is within this.
 # Otherwise their diagonals serve, until as many steps have been spent as this says.
@@ -53,6 +54,7 @@ def descend(
     model: Model, loss: Loss, starts: NDArray, captures: NDArray, max_iter: int, tol: float
 ) -> list[Descent]:
     """Start k is to fit the capture `captures[k]` of the loss. Its `values` are the means."""
+    precisions = model.precisions()
 
     def objective(points: NDArray, rows: NDArray) -> Evaluation:
         linearised = model.linearise(points)
@@ -67,17 +69,31 @@ def descend(
                 return _gauss_newton(linearised.jacobian(), weights(), model.symmetries(points))
             return None if iteration % _PATIENCE else linearised.diagonal(each_weight())
 
-        return Evaluation(costs, linearised.means, lambda: linearised.pull(slopes), hessians)
+        found = Evaluation(costs, linearised.means, lambda: linearised.pull(slopes), hessians)
+        return found if precisions is None else _with_penalty(found, points, precisions)
 
+    min_iter = _COUPLED_STEPS * (model.coupled and not model.dense and max_iter > STEPS)
     most = max(_MOST_ENTRIES // (loss.readings * (model.size if model.dense else 1)), 1)
     if len(starts) <= most:
-        return minimise(objective, starts, max_iter, tol, loss.floors[captures])
+        return minimise(objective, starts, max_iter, tol, loss.floors[captures], min_iter)
     parts = (slice(first, first + most) for first in range(0, len(starts), most))
     return [
         descent
         for part in parts
         for descent in descend(model, loss, starts[part], captures[part], max_iter, tol)
     ]
+
+
+def _with_penalty(plain: Evaluation, points: NDArray, precisions: NDArray) -> Evaluation:
+    def hessians(iteration: int) -> NDArray | None:
+        if (others := plain.hessians(iteration)) is None:
+            return None
+        return others + 2 * (precisions if others.ndim == 2 else np.diag(precisions))
+
+    costs = plain.costs + np.square(points) @ precisions
+    return Evaluation(
+        costs, plain.values, lambda: plain.gradients() + 2 * precisions * points, hessians
+    )
 
 
 def _gauss_newton(jacobians: NDArray, weights: NDArray, symmetries: NDArray) -> NDArray:

@@ -47,7 +47,8 @@ class Limits(NamedTuple):
         # A second or two for further starts, and more of them near the limit of recovery.
         most = int(2 + min(12 + 2 / spare_ratio(readings, unknowns), 20, 400 / math.sqrt(readings)))
         # The truth costs σ² an unknown more than the minimum does. Come well within that.
-        return cls(most, max_iter, min(1e-7 * unknowns, 5e-3) * unknowns / max(readings, unknowns))
+        share = min(1e-7 * unknowns, 5e-3) / (10 if model.coupled else 1)
+        return cls(most, max_iter, share * unknowns / max(readings, unknowns))
 
 
 def search(
@@ -115,7 +116,7 @@ class _Searcher:
         else:
             if all(map(suits_single_precision, np.abs(y).mean(axis=1))):
                 model = model.in_single_precision()
-            self.loss = Amplitudes(y, weights, model.precision)
+            self.loss = Amplitudes(y, weights, model.precision, model.signed)
         self.model = model
         self.outcomes = []
         for row, each in zip(y, [None] * len(y) if weights is None else weights, strict=True):

@@ -43,6 +43,10 @@ class Fit:
         detector = replace(self.detector, offset=(self.detector.offset or 0.0) + shift)
         return replace(self, detector=detector, point=self.point[:-1], means=self.means - shift)
 
+    def with_learnt_precisions(self) -> "Fit":
+        model = self.model.with_learnt_precisions(self.point, self.variance)
+        return self if model is self.model else Fit(model, self.detector, self.point, self.means)
+
     @property
     def converged(self) -> bool:
         return self.reached < np.inf

@@ -86,6 +86,8 @@ class Model:
     formable = True  # whether the error bars can, once
     has_jacobian = True  # whether it can be stored at all
     precision: type = float  # of the means
+    signed = False  # whether a mean can be negative, if the model is not dense
+    coupled = False  # whether parameters of different kinds mimic each other, which slows a descent
     nonlinear_beyond = np.inf  # the error, over the estimate's energy, up to which the bound holds
     rank_floor = 1e-11  # the error of the Jacobian, over the length of a column
 
@@ -141,6 +143,14 @@ class Model:
     def uncalibrated(self) -> dict[str, NDArray]:
         """Likewise, which rows of those no reading depends on."""
         return {}
+
+    def precisions(self) -> NDArray | None:
+        """If some parameters are known to lie near zero: σ² over their variance, and 0 for the rest."""
+        return None
+
+    def with_learnt_precisions(self, point: NDArray, variance: float) -> "Model":
+        """With those that a fit shows, whose σ² is `variance`; or itself, if it learns none."""
+        return self
 
     def conventional(self, point: NDArray) -> NDArray:
         """The point of the same readings that the model's conventions pick."""

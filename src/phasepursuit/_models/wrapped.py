@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,7 @@ class Wrapped(Model):
         self.inner, self.own_start = inner, np.empty(0) if own_start is None else own_start
         self.size, self.precision = inner.size + self.own_start.size, inner.precision
         self.dense, self.formable = inner.dense, inner.formable
+        self.signed, self.coupled = inner.signed, inner.coupled
         self.nonlinear_beyond = inner.nonlinear_beyond
         self.has_jacobian, self.rank_floor = inner.has_jacobian, inner.rank_floor
 
@@ -40,7 +42,7 @@ class Wrapped(Model):
         tail = np.broadcast_to(own, (*points.shape[:-1], self.own_start.size))
         return np.concatenate([points, tail], axis=-1)
 
-    def around(self, inner: Model) -> "Wrapped":
+    def around(self, inner: Model) -> Self:
         """The same, round another model of the same readings."""
         twin = copy.copy(self)
         twin.inner, twin.size = inner, inner.size + self.own_start.size
@@ -94,6 +96,14 @@ class Wrapped(Model):
 
     def uncalibrated(self) -> dict[str, NDArray]:
         return self.inner.uncalibrated()
+
+    def precisions(self) -> NDArray | None:
+        inner = self.inner.precisions()
+        return None if inner is None else self.extended(inner, 0.0)
+
+    def with_learnt_precisions(self, point: NDArray, variance: float) -> Model:
+        inner = self.inner.with_learnt_precisions(self.inner_part(point), variance)
+        return self if inner is self.inner else self.around(inner)
 
     def conventional(self, point: NDArray) -> NDArray:
         inner = self.inner.conventional(self.inner_part(point))
@@ -166,6 +176,7 @@ class WithOffset(Wrapped):
 
     def __init__(self, inner: Model) -> None:
         super().__init__(inner, np.zeros(1))
+        self.signed = True
 
     def linearise(self, points: NDArray) -> Linearisation:
         return _OffsetLinearisation(self.inner.linearise(points[:, :-1]), points[:, -1:])

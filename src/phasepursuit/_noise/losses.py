@@ -15,6 +15,7 @@ from phasepursuit._noise.models import White
 from phasepursuit._numerics.sampling import runs, sample
 
 EXACT = 1e-14  # a squared residual this small is rounding, if only of single-precision data
+_SIGNED_SHIFT = 0.1  # of a brighter reading. The root's slope at zero would stall a background
 
 
 class Misfit(NamedTuple):
@@ -132,24 +133,32 @@ class Amplitudes:
     readings nor a few wild ones rule. Strong read noise would riddle it with minima, but for c.
     """
 
-    def __init__(self, y: NDArray, weights: NDArray | None, kind: type) -> None:
+    def __init__(
+        self, y: NDArray, weights: NDArray | None, kind: type, signed: bool = False
+    ) -> None:
+        """If the means are `signed`, the root goes on as a straight line below a small value."""
         self.weights: NDArray | None = None if weights is None else (weights > 0).astype(kind)
         some = y[:, sample(y.shape[1])]
         low, higher, bright = np.quantile(some, [0.02, 0.05, 0.75], axis=1)[..., None]
-        self.shifts: NDArray = np.where(higher < 0, -2 * low, 0).astype(kind)
+        shifts = np.maximum(np.where(higher < 0, -2 * low, 0), signed * _SIGNED_SHIFT * bright)
+        self.shifts: NDArray = shifts.astype(kind)
+        self.signed = signed
         self.magnitudes = np.sqrt(np.maximum(y + self.shifts, 0)).astype(kind)
         knees = np.sqrt(np.maximum(bright + self.shifts, 0))
         self.knees = np.where(knees > 0, knees, self.magnitudes.max(1, keepdims=True)).astype(kind)
-        self.least = (1e-8 * self.knees) ** 2
+        self.least = (1e-8 * self.knees) ** 2 + signed * self.shifts / 4
         tied = np.array([tied_at_top(row) for row in y])
         self.clipped = tied if tied.any() else None
         self.energies = self.at(np.zeros_like(self.magnitudes), np.arange(len(y))).costs
         self.readings, self.floors = y.shape[1], 1e-9 * self.energies
 
     def at(self, means: NDArray, captures: NDArray) -> Misfit:
-        sizes = means + _rows(self.shifts, captures)
-        np.sqrt(np.maximum(sizes, _rows(self.least, captures), out=sizes), out=sizes)
+        sizes, least = means + _rows(self.shifts, captures), _rows(self.least, captures)
+        beneath = np.minimum(sizes - least, 0) if self.signed else None
+        np.sqrt(np.maximum(sizes, least, out=sizes), out=sizes)
         errors, knees = sizes - _rows(self.magnitudes, captures), _rows(self.knees, captures)
+        if beneath is not None:
+            errors += beneath / (2 * sizes)
         if self.clipped is not None:  # the truth may be brighter
             np.minimum(errors, 0, out=errors, where=_rows(self.clipped, captures))
         if self.weights is not None:

@@ -42,16 +42,26 @@ class Descent(NamedTuple):
 
 
 def minimise(
-    objective: Objective, starts: NDArray, max_iter: int, tol: float, floors: NDArray
+    objective: Objective,
+    starts: NDArray,
+    max_iter: int,
+    tol: float,
+    floors: NDArray,
+    min_iter: int = 0,
 ) -> list[Descent]:
-    """A row rests when a quarter as many steps again promise less than tol·cost + its floor."""
+    """A row rests when a quarter as many steps again promise less than tol·cost + its floor.
+
+    Before `min_iter` steps have shown the curvature, only the floor counts.
+    """
     rows = _Rows(objective, starts, floors)
     costs: list[list[float]] = [[] for _ in starts]
     ends: dict[int, Descent] = {}
     for iteration in range(max_iter + 1):
         steps = rows.steps()
         gains = np.vecdot(rows.gradients, steps) * -0.5
-        moving = gains * (1 + iteration / 4) > tol * rows.costs + rows.floors
+        moving = (
+            gains * (1 + iteration / 4) > tol * (iteration >= min_iter) * rows.costs + rows.floors
+        )
         moving &= rows.lengths > _SHORTEST
         if iteration == max_iter or not moving.all():
             for row in np.flatnonzero(~moving | (iteration == max_iter)).tolist():

@@ -18,6 +18,7 @@ class Bilinear(Model):
     """A point begins with the real and imaginary parts of the signal, in turn."""
 
     dense = formable = has_jacobian = False
+    coupled = True
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.signal_size = problem, 2 * problem.length

@@ -32,6 +32,7 @@ class Effect:
     symptom: ClassVar[str]  # follows the words "The residuals look as if"
     groups: Groups
     parameters = 1  # C
+    signed = True  # whether it can make a mean negative
     averages_zero = False  # whether the signal could mimic what all groups share
 
     def __init__(self, layout: Layout) -> None:
@@ -53,10 +54,13 @@ class Effect:
 class Calibrated(Wrapped):
     """A group without readings has no parameters, and takes the mean of the others'."""
 
+    _precision = 0.0
+
     def __init__(self, inner: Model, effect: Effect, y: NDArray, present: NDArray) -> None:
         self.effect, self.readings = effect, y.size
         self.measured = effect.groups.totals(present) > 0
         super().__init__(inner, effect.first_guess(y, present)[:, self.measured].ravel())
+        self.signed, self.coupled = inner.signed or effect.signed, True
         self.dense &= y.size * self.size**2 <= _DENSE_WORK
         self.has_jacobian &= y.size * self.size <= _FORMED_ENTRIES
         self.formable &= self.has_jacobian
@@ -93,6 +97,24 @@ class Calibrated(Wrapped):
         return np.concatenate(
             [others, np.broadcast_to(shared, (*points.shape[:-1], *shared.shape))], -2
         )
+
+    def precisions(self) -> NDArray | None:
+        inner = self.inner.precisions()
+        if not self._precision:
+            return super().precisions()
+        return self.extended(np.zeros(self.inner.size) if inner is None else inner, self._precision)
+
+    def with_learnt_precisions(self, point: NDArray, variance: float) -> Model:
+        """The groups' values are taken as independent draws, with the spread that they show.
+
+        That settles the smooth patterns of them which a specimen could mimic, and little else.
+        """
+        spread = float(np.mean(self.values(point[None])[..., self.measured] ** 2))
+        if not (self.effect.averages_zero and spread):
+            return super().with_learnt_precisions(point, variance)
+        twin = self.around(self.inner.with_learnt_precisions(self.inner_part(point), variance))
+        twin._precision = variance / spread
+        return twin
 
     def calibration(self, point: NDArray) -> dict[str, NDArray]:
         own = self.effect.report(self.values(point[None])[0])

@@ -45,7 +45,7 @@ class _Filter(Effect):
 
 
 class Shift(_Filter):
-    """Each frame moves by some pixels along each axis. They average zero, if x could take that up."""
+    """Each frame moves along each axis, in pixels. The mean is zero, if x could mimic it."""
 
     name = "shift"
     symptom = "the frames were shifted against each other"

@@ -11,7 +11,7 @@ from phasepursuit._noise.faults import dark_level
 class Gain(Effect):
     """m·g for each group. The logarithms of g average zero, so that x keeps the scale."""
 
-    name, averages_zero = "gain", True
+    name, averages_zero, signed = "gain", True, False
     symptom = "the source or the gain varied from frame to frame"
 
     def __init__(self, layout: Layout) -> None:
@@ -55,7 +55,7 @@ class Background(Effect):
 class Response(Effect):
     """m/(1 + τm), as from a counter with the dead time τ. If τ is negative, m·(1 − τm)."""
 
-    name = "response"
+    name, signed = "response", False
     symptom = "the detector were not linear"
 
     def __init__(self, layout: Layout) -> None:

@@ -17,7 +17,7 @@ _DIM = 0.02  # of a lit pixel's usual dose. A pixel with less counts as unseen
 
 
 class Scan(Bilinear):
-    """A point holds the specimen, then the probe's modes and the positions' errors if those are free.
+    """A point holds the specimen, then the probe's modes and the positions' errors, if free.
 
     The errors are in pixels, and average zero. The probe keeps the power of the one that was given,
     and the centre of its spectrum; its modes are orthogonal, the strongest first.
@@ -123,7 +123,7 @@ class Scan(Bilinear):
         if not self.probe_is_free:
             return point
         specimen, probes, errors = self.parts(point, self.A.probes)
-        left, sizes, modes = np.linalg.svd(probes.reshape(self.modes, -1), full_matrices=False)
+        _, sizes, modes = np.linalg.svd(probes.reshape(self.modes, -1), full_matrices=False)
         probes = (sizes[:, None] * modes).reshape(probes.shape)
         tilt = _tilt(probes) - _tilt(self.A.probes)
         probes = probes * np.exp(-1j * np.tensordot(tilt, np.indices(probes.shape[1:]), 1))
