@@ -60,8 +60,9 @@ class Signal(Model):
         problem = self.original
         if problem.instrument is None:
             return None
-        count, *frame = problem.instrument.frame_shape
-        return np.arange(count, dtype=np.int32).repeat(math.prod(frame))[problem.kept]
+        shape, axis = problem.instrument.frame_shape, problem.instrument.frame_axis
+        numbers = np.indices(shape, np.int32, sparse=True)[axis]
+        return np.broadcast_to(numbers, shape).ravel()[problem.kept]
 
     def repeats(self) -> NDArray | None:
         problem = self.original
@@ -92,7 +93,9 @@ class Signal(Model):
             return Visits(3, 16)
         # A real signal's wrong minima, with the sign of a stretch reversed, draw many starts.
         most = 4 if self.original.real else 2
-        return Visits(1, most, local=self.design.local)
+        # Only residuals that come frame by frame show a fit to be wrong in one place.
+        interleaved = getattr(self.original.instrument, "frame_axis", 0) > 0
+        return Visits(1 + interleaved, most, local=self.design.local)
 
     def symmetries(self, points: NDArray) -> NDArray:
         if self.original.real:

@@ -5,7 +5,7 @@ One function written with `@` then serves both, compiled for the first and as it
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,6 +45,9 @@ def pseudo_inverse_map(problem: Problem, steps: int = 200) -> NDArray | _Map:
         return back @ white.A.conj().T
     if problem.orthogonal:
         return _Map(lambda u: problem.preconditioner * problem.adjoint(u))
+    is_instrument = hasattr(problem.A, "real_inverse")
+    if problem.real and is_instrument and (inverse := cast(Any, problem.A).real_inverse()):
+        return _Map(inverse)
     from scipy.sparse.linalg import LinearOperator, cg  # slow to import
 
     normal = LinearOperator(

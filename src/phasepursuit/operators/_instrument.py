@@ -4,6 +4,7 @@ import copy
 import math
 import os
 import sys
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ class Instrument(LinearOperator):
 
     tame = True  # it leaves its argument alone, and its result is new
     far_field = False  # whether a frame is a Fourier transform, which may be centred or not
+    frame_axis = 0  # the axis of `frame_shape` that counts the frames
 
     def __init__(self, frame_shape: Shape, signal_shape: Shape, fftshift: bool = False) -> None:
         self.frame_shape, self.signal_shape = frame_shape, signal_shape
@@ -48,6 +50,10 @@ class Instrument(LinearOperator):
             setattr(twin, name, values.astype(np.complex64))
         twin.dtype = np.dtype(np.complex64)
         return twin
+
+    def real_inverse(self) -> Callable[[NDArray], NDArray] | None:
+        """From a field to the nearest real signal, if there is a quick way."""
+        return None
 
     def _forward(self, x: NDArray) -> NDArray:
         raise NotImplementedError
