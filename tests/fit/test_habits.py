@@ -103,7 +103,7 @@ def test_rounded_white_noise_is_not_taken_for_counts(capture, sigma):
 
 
 def test_masked_rows_cost_no_more_products(caplog):
-    A = ops.Propagation((20, 20), pixel=1, wavelength=0.5, distances=[0, 6, 16, 28, 44])
+    A = ops.Propagation((20, 20), pixel=1, wavelength=0.5, distances=[0, 6, 14, 24, 36])
     _, q, rng = lit(A, 1000)
     y, products = rng.poisson(q), []
     for readings in (y, np.ma.array(y, mask=np.arange(y.size) // 20 % 20 == 5)):

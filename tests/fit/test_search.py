@@ -32,7 +32,7 @@ def test_a_spectrogram(measure):
 
 
 def test_planes(measure):
-    A = ops.Propagation((24, 24), pixel=1, wavelength=0.5, distances=[0, 20, 50, 110])
+    A = ops.Propagation((24, 24), pixel=1, wavelength=0.5, distances=[-45, -26, 0, 12, 33, 45])
     assert recovers(A, SPECIMEN, measure)
 
 
@@ -160,7 +160,7 @@ def test_a_close_fit_under_windows_is_not_taken_at_its_word(measure):
 
 
 def test_exact_frames_show_no_noise():
-    A = ops.Propagation((24, 24), pixel=1, wavelength=0.5, distances=[0, 40, 110, 300])
+    A = ops.Propagation((24, 24), pixel=1, wavelength=0.5, distances=[-45, -26, 0, 12, 33, 45])
     result = pp.solve(A, abs(A @ SPECIMEN) ** 2)
     assert model.squared_error(result.x, SPECIMEN) < 1e-12
     assert (result.noise, result.background, result.warnings) == ("white", 0, ())
@@ -178,7 +178,7 @@ def test_dim_bands_are_not_taken_for_a_background(offset):
 @pytest.mark.parametrize(
     "A",
     [
-        ops.ThroughFocus((32, 32), pixel=0.1, wavelength=0.5, numerical_aperture=1, depths=[0.7]),
+        ops.ThroughFocus((32, 32), pixel=0.1, wavelength=0.5, numerical_aperture=1, depths=[0.5]),
         model.gaussian_design(60, 6).real * model.random_signal(6),
     ],
 )
@@ -203,7 +203,7 @@ def test_frames_keep_their_masks_and_their_shape():
 
 
 def test_dead_pixels_under_an_offset_are_set_aside():
-    A = ops.Propagation((24, 24), pixel=1, wavelength=0.5, distances=[0, 20, 40, 70, 110, 300])
+    A = ops.Propagation((24, 24), pixel=1, wavelength=0.5, distances=[-45, -26, 0, 12, 33, 45])
     x, rng = 30 * SPECIMEN, np.random.default_rng(0)
     y = rng.poisson(abs(A @ x) ** 2) + 400
     y[dead := np.flatnonzero(rng.random(y.size) < 0.05)] = 0

@@ -20,7 +20,7 @@ INSTRUMENTS = {
     "CodedDiffraction": ([12, 12], {"masks": 6}),
     "Ptychography": ([12, 12], {"probe": 6, "positions": 1}),
     "propagation": ([6, 6], {"pixel": 1, "wavelength": 0.5, "distances": [0, 3, 7, 12, 20, 33]}),
-    "pp.operators.ThroughFocus": ([8, 8], LENS | {"depths": [-1, -0.4, 0, 0.5, 1]}),
+    "pp.operators.ThroughFocus": ([8, 8], LENS | {"depths": [-0.5, -0.2, 0, 0.25, 0.5]}),
     "Spectrogram": ([4, 6], {"window": 12, "hop": 1}),
 }
 

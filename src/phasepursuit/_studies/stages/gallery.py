@@ -52,7 +52,7 @@ def _exhibits(rng: np.random.Generator) -> Iterator[Exhibit]:
         lambda x: as_image(support @ x),
     )
 
-    A = operators.Propagation(shape, pixel=1, wavelength=0.5, distances=[0, 40, 110, 300, 700])
+    A = operators.Propagation(shape, pixel=1, wavelength=0.5, distances=[0, 10, 35, 75, 125])
     yield "Propagation", A, image.ravel(), as_image
 
     spot, steps = radius[::4, ::4], range(0, 49, 3)
