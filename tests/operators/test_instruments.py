@@ -12,8 +12,10 @@ SCAN = [(row, column) for row in range(0, 9, 2) for column in range(0, 11, 2)]
 INSTRUMENTS = {
     "coded": lambda: pp.CodedDiffraction(model.random_masks((3, 5, 6)), fftshift=True),
     "spectrogram": lambda: ops.Spectrogram(np.hanning(9), 3, 31),
-    "planes": lambda: ops.Propagation((7, 8), distances=[-1, 0, 3], **OPTICS),
-    "focus": lambda: ops.ThroughFocus((9, 12), numerical_aperture=0.9, depths=[-1, 1], **OPTICS),
+    "planes": lambda: ops.Propagation((7, 8), distances=[-0.2, 0, 0.15], **OPTICS),
+    "focus": lambda: ops.ThroughFocus(
+        (9, 12), numerical_aperture=0.9, depths=[-0.4, 0.4], **OPTICS
+    ),
     "scan": lambda: ops.Ptychography(model.random_masks((5, 4)), SCAN, (13, 14), fftshift=True),
     "tilts": lambda: ops.FourierPtychography(
         (8, 9), numerical_aperture=0.6, tilts=[(0, 0), (0.7, -0.4)], defocus=1, **OPTICS
@@ -45,12 +47,23 @@ def test_the_spectrogram_is_scipys():
 
 
 def test_a_gaussian_beam_doubles_its_area_over_the_rayleigh_range():
-    grid, waist, wavelength = (np.arange(128) - 64) * 2.0, 16, 0.5
+    grid, waist, wavelength = (np.arange(64) - 32) * 4.0, 16, 0.5
     beam = np.exp(-np.add.outer(grid**2, grid**2) / waist**2)
     A = ops.Propagation(
-        beam.shape, pixel=2, wavelength=wavelength, distances=np.pi * waist**2 / wavelength
+        beam.shape, pixel=4, wavelength=wavelength, distances=np.pi * waist**2 / wavelength
     )
     assert_allclose(abs(A @ beam.ravel()) ** 2, beam.ravel() / 2, atol=1e-4)
+
+
+def test_a_converging_wave_comes_to_a_focus_at_a_positive_distance():
+    squares, optics = (
+        np.add.outer(*[(np.arange(32) - 16) ** 2] * 2),
+        {"pixel": 1, "wavelength": 0.5},
+    )
+    wave = np.exp(-squares / 100 - 1j * np.pi * squares / (0.5 * 60))
+    A = ops.Propagation(wave.shape, distances=[-60, 60], **optics)
+    before, after = abs(A @ wave.ravel()).reshape(2, -1).max(1)
+    assert before < 1 < 5 < after
 
 
 def test_a_clear_pupil_gives_airys_disc_and_a_dark_axis_at_the_known_defocus():

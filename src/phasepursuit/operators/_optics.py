@@ -1,7 +1,8 @@
 """Instruments that filter a field's angular spectrum, in scalar diffraction.
 
-A plane wave of spatial frequency f gains the phase 2πz·√(1/λ² − f²) over a distance z. Fields are
-periodic, so leave a margin for light that spreads. Transforms are unitary.
+A plane wave of spatial frequency f gains the phase 2πz·√(1/λ² − f²) over a distance z, as it does
+when time goes as exp(−iωt). Fields are periodic, so leave a margin for light that spreads.
+Transforms are unitary.
 """
 
 import numpy as np
@@ -10,6 +11,7 @@ from scipy import fft
 
 from phasepursuit._core import checks
 from phasepursuit.operators._instrument import Instrument, gather_adjoint, image_shape, pairs
+from phasepursuit.operators._sampling import check_propagation
 
 
 def _frequencies(shape: tuple[int, int], pixel: float) -> NDArray:
@@ -48,7 +50,8 @@ class Propagation(Instrument):
         The pixels of the field and of each plane.
     pixel, wavelength : float
     distances : array_like
-        From the field to each plane.
+        From the field to each plane, positive the way the light goes. A converging wave, whose
+        phase falls away from its centre, comes to a focus at a positive distance.
     """
 
     def __init__(
@@ -56,6 +59,7 @@ class Propagation(Instrument):
     ) -> None:
         distances = checks.vector("distances", distances, real=True)
         self._filters = _transfer(_frequencies(shape, pixel), wavelength, distances)
+        check_propagation(shape, pixel, wavelength, distances)
         super().__init__(self._filters.shape, self._filters.shape[1:])
 
     def _forward(self, x: NDArray) -> NDArray:
@@ -69,7 +73,9 @@ class ThroughFocus(Instrument):
     """The image of a point at several depths, centred in each frame. The signal is the pupil.
 
     The unknowns are the pupil's values where the attribute `aperture`, a centred boolean image,
-    is true: ``pupil[A.aperture] = result.x``.
+    is true: ``pupil[A.aperture] = result.x``. Each is the amplitude of a plane wave, so the image
+    is the pupil's *inverse* FFT, and a phase that rises along an axis moves it to lower indices.
+    Libraries that take the forward FFT, such as prysm, give this image turned by 180°.
 
     Parameters
     ----------
@@ -79,7 +85,8 @@ class ThroughFocus(Instrument):
         At the specimen, and in vacuum.
     numerical_aperture : float
     depths : array_like
-        The defocus of each frame.
+        The defocus of each frame. It is positive if the point lies beyond the plane in focus, as
+        seen from the objective. The pupil's phase then falls towards its rim.
     refractive_index : float
         Of the immersion.
     """
@@ -107,6 +114,8 @@ class ThroughFocus(Instrument):
         self.pupil_coordinates = cycles * wavelength / numerical_aperture
         depths = checks.vector("depths", depths, real=True)
         self._filters = _transfer(frequencies, wavelength / refractive_index, depths)
+        sine = numerical_aperture / refractive_index
+        check_propagation(shape, pixel, wavelength / refractive_index, depths, sine)
         super().__init__((depths.size, *shape), self._places.shape, fftshift=True)
 
     def _forward(self, x: NDArray) -> NDArray:
@@ -135,6 +144,7 @@ class FourierPtychography(Instrument):
         The sines of each wave's angles, along rows and along columns. Its phase rises that way.
         They are rounded to the frame's frequencies.
     defocus : float
+        Positive if the specimen lies beyond the plane in focus, as seen from the objective.
     """
 
     unknown_parts = ("pupil",)
@@ -152,6 +162,8 @@ class FourierPtychography(Instrument):
         self._inside = _aperture(shape, pixel, wavelength, numerical_aperture)
         depth = checks.vector("defocus", defocus, 1, real=True)
         self._pupil = _transfer(_frequencies(shape, pixel)[self._inside], wavelength, depth)
+        sine = min(numerical_aperture, 1.0)
+        check_propagation(shape, pixel, wavelength, depth, sine, must_diffract=False)
         sides, tilts = np.array(shape), pairs("tilts", tilts)
         if np.abs(tilts).max() > 1:
             raise ValueError("tilts are sines, so none may exceed 1.")
