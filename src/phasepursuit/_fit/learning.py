@@ -207,7 +207,7 @@ class _Learner:
 
     def _without_empty_groups(self, found: Solution, request: Request) -> Solution | None:
         """The solution without a group of readings, if that lets the others fit far better."""
-        for group in outliers.empty_groups(found.fit):
+        for group in outliers.empty_groups(found.fit, request):
             if group.size - np.count_nonzero(group) < self.model.unknowns + accounts.FEWEST_SPARE:
                 continue
             (trial,) = self._pilots(found.fit.detector, ~group[None], found.fit.point)

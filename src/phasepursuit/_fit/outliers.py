@@ -61,7 +61,7 @@ def robust_variance(fit: Fit) -> float:
     return np.partition(costs, middle)[middle] / _CHI_SQUARE_MEDIAN + fit.rounding / costs.size
 
 
-def empty_groups(fit: Fit) -> Iterator[NDArray]:
+def empty_groups(fit: Fit, request: Request) -> Iterator[NDArray]:
     """Groups of readings that hold next to none of the light that the fit expects of them.
 
     They are whole frames, a gap that is filled with −1 or −2, or one that is filled with zeros.
@@ -73,7 +73,7 @@ def empty_groups(fit: Fit) -> Iterator[NDArray]:
         empty = (read < _EMPTY * due) & (due > usual_error * counts)
         if 0 < counts[empty].sum() < y.size / 2:
             yield empty[frames]
-    if (lowest := y.min()) <= fit.detector.floor:
+    if (lowest := y.min()) <= request.detector.floor:
         return
     tied = y < 0 if lowest == -2 and not ((y > -2) & (y < 0) & (y != -1)).any() else y == lowest
     if 1 < np.count_nonzero(tied) < y.size / 2 and expected[tied].mean() > 2 * usual_error:

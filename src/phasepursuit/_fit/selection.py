@@ -10,13 +10,14 @@ from phasepursuit._fit.refine import STEPS, refined
 from phasepursuit._fit.state import Fit
 from phasepursuit._noise.detector import Request
 from phasepursuit._noise.faults import bottom
-from phasepursuit._noise.models import Poisson, White
+from phasepursuit._noise.models import MissingModes, Poisson, White
 from phasepursuit._numerics.sampling import sample
 
 BACKGROUND_SCORE = 3.5  # at which a background is kept: 1 trial in 2,000 without one
 INEXACT_TOL = 4e-3  # of a cost that is the model's own error, and so not worth fitting finely
 _KNEES = np.logspace(-7, 1, 33)[:, None]  # over the mean intensity
 _ROUNDS = 8  # it rarely binds
+_FEW_MODES = 200  # readings an unknown, beyond which a misfit is blamed on x's few modes, not on A
 _NEAR_RIVAL = 10  # in deviance, and as much again for each 100 readings
 _FEW_READINGS = 800  # beyond which the evidence that a noise needs grows with their number
 
@@ -80,9 +81,11 @@ def ranked_noises(fit: Fit, noises: Noises) -> list[tuple[float, White]]:
     ranked = _by_deviance(fit, noises)
     # A likelihood of independent errors cannot rank the noises if the errors are not.
     dependent = tuple(kind for kind in noises if not kind.independent)
-    best = ranked[0][1]
-    if dependent and best.independent and residuals.patchy(fit.assuming(noise=best)):
-        return _by_deviance(fit, dependent)
+    if not dependent or len(noises) == 1:
+        return ranked
+    few_modes, best = fit.used > _FEW_MODES * fit.unknowns, ranked[0][1]
+    if (best.independent or few_modes) and residuals.patchy(fit.assuming(noise=best)):
+        return _by_deviance(fit, (MissingModes,) if few_modes else dependent)
     return ranked
 
 

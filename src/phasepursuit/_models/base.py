@@ -145,7 +145,7 @@ class Model:
         return {}
 
     def precisions(self) -> NDArray | None:
-        """If some parameters are known to lie near zero: σ² over their variance, and 0 for the rest."""
+        """If some parameters lie near zero: σ² over their variance, and 0 for the others."""
         return None
 
     def with_learnt_precisions(self, point: NDArray, variance: float) -> "Model":

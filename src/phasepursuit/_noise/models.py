@@ -92,6 +92,12 @@ class Power(White):
         return 4 * self.knee * np.sqrt(np.sqrt(1 + up / self.knee)) + (values - up)
 
 
+class MissingModes(Poisson):
+    """For the error of a model with too few modes. What the field lacks beats against the rest."""
+
+    independent = False
+
+
 def counts(step: float) -> Poisson:
     """Whole photons that read as `step` each, and nothing else.
 

@@ -1,5 +1,6 @@
 """A probe that scans a specimen."""
 
+import warnings
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -9,10 +10,14 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
 from phasepursuit._core import checks
+from phasepursuit._core.doubts import TrustWarning
 from phasepursuit.operators._instrument import Instrument, image_shape, pairs
+from phasepursuit.operators._optics import _frequencies, _transfer
+from phasepursuit.operators._sampling import check_propagation
 
 _CHUNK = 2**15  # pixels of the frames that are worked on together, so that they stay in the cache
 _KEPT = 2**22  # pixels up to which the probe is kept at every position
+_TINY_SCAN = 0.1  # pixels
 _WHOLE = 1e-6  # of a pixel: a position this near to a whole one is off only by rounding
 
 
@@ -77,7 +82,12 @@ class Ptychography(Instrument):
                 raise ValueError(
                     "The near field takes a wavelength with its distance, and no fftshift."
                 )
-            self._transfer = _near_field(frame, self.pixel, wavelength, distance)
+            depth = checks.vector("distance", distance, 1, real=True)
+            self._transfer = _transfer(_frequencies(frame, self.pixel), wavelength, depth)[0]
+            check_propagation(frame, self.pixel, wavelength, depth[0])
+        if len(places) > 1 and 0 < np.ptp(places, axis=0).max() < _TINY_SCAN:
+            words = "The whole scan lies within one pixel. Give pixel= in the positions' unit."
+            warnings.warn(words, TrustWarning, stacklevel=2)
         super().__init__((len(places), *frame), shape, fftshift)
 
     def chunks(self) -> Iterator[slice]:
@@ -147,12 +157,3 @@ class Ptychography(Instrument):
             waves = self.back_propagated(frames[some].astype(specimen.dtype))
             self.add_patches(specimen, waves * self._lit(some).conj(), some)
         return specimen
-
-
-def _near_field(
-    shape: tuple[int, ...], pixel: float, wavelength: float, distance: float
-) -> NDArray:
-    from phasepursuit.operators._optics import _frequencies, _transfer
-
-    depth = checks.vector("distance", distance, 1, real=True)
-    return _transfer(_frequencies((shape[0], shape[1]), pixel), wavelength, depth)[0]

@@ -45,6 +45,8 @@ class Layout:
     @classmethod
     def of(cls, present: NDArray, instrument: Any, groups: Any, level: float) -> "Layout":
         shape = None if instrument is None else instrument.frame_shape
+        if groups is None and shape and instrument.frame_axis:  # then no frame is a run of readings
+            groups, shape = np.indices(shape)[instrument.frame_axis].ravel(), None
         if groups is None:
             return cls(present, shape, None, level)
         if np.size(groups) != present.size:
