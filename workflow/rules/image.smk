@@ -1,4 +1,6 @@
-PLAN.add("results/image.npz", "image", {"side": 256, "masks": 6, "snr_db": 25, "seed": PLAN.config.seed})
+PLAN.add(
+    "results/image.npz", "image", {"side": 256, "masks": 6, "snr_db": 25, "seed": PLAN.config.seed}
+)
 PLAN.add("results/gallery.npz", "gallery", {"photons": 1000, "seed": PLAN.config.seed})
 for name in ("image", "gallery"):
     files = [f"figures/{name}.{suffix}" for suffix in ("csv", "pdf", "png")]
