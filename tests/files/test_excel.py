@@ -16,6 +16,8 @@ def workbook(*rows, edits=()):
     book = openpyxl.Workbook()
     for row in rows:
         book.active.append([*row])
+    book.create_sheet("Read me", 0).append(["Bench 3, saved by hand"])
+    book.active = 1
     book.save(saved := io.BytesIO())
     with zipfile.ZipFile(saved) as source, zipfile.ZipFile(edited := io.BytesIO(), "w") as target:
         for name in source.namelist():

@@ -90,8 +90,10 @@ def test_a_series_of_tables_or_of_named_arrays(frames):
     for k, frame in enumerate(FRAMES[:3]):
         log = np.c_[np.arange(30) / 4, 10 * np.log10(frame.ravel() + 0.0)]
         np.savetxt(f"log{k}.csv", log, delimiter=",", header="time,P (dBm)", comments="")
+        np.savetxt(f"frame{k}.txt", np.c_[np.full(5, 100), frame[:, 1:]])
         np.savez(f"run{k}.npz", counts=frame, dark=frame[::-1])
     assert_allclose(frames("log*.csv", (30,)), FRAMES[:3].reshape(3, 30))
+    assert_array_equal(frames("frame*", (3, 5, 6))[..., 1:], FRAMES[:3, :, 1:])
     assert_array_equal(frames("run*.npz:counts", (3, 5, 6)), FRAMES[:3])
 
 
@@ -136,6 +138,22 @@ def test_real_colour_is_a_question(frames):
         frames("frame.png", (1, 5, 6))
     assert_array_equal(frames("frame.png", (1, 5, 6), channel="green"), SMALL[1])
     assert_allclose(frames("frame.png", (1, 5, 6), channel="mean"), SMALL[:3].mean(axis=0))
+
+
+def test_transparent_pixels_are_left_out(frames):
+    Image.fromarray(np.dstack([SMALL[0], 255 * (1 - np.eye(5, 6, dtype="u1"))])).save("frame.png")
+    with pytest.warns(UserWarning, match="5 of its 30 values are transparent"):
+        assert_array_equal(frames("frame.png", (1, 5, 6)).mask, np.eye(5, 6))
+
+
+def test_false_colour_is_a_question(frames):
+    colours = np.arange(768, dtype=np.uint16).reshape(3, 256)
+    tifffile.imwrite("frame.tif", SMALL[0], colormap=colours)
+    with pytest.raises(ValueError, match="false colour"):
+        frames("frame.tif", (1, 5, 6))
+    assert_array_equal(frames("frame.tif", (1, 5, 6), scaling="ignore"), SMALL[0])
+    tifffile.imwrite("frame.tif", SMALL[0], colormap=colours, imagej=True)  # only for display
+    assert_array_equal(frames("frame.tif", (1, 5, 6)), SMALL[0])
 
 
 def test_planar_colour_is_not_three_frames(frames):
@@ -198,6 +216,24 @@ def test_the_frames_of_an_aborted_ome_tiff_are_masked(frames):
     tifffile.tiffcomment("run.ome.tif", planned)
     with pytest.warns(UserWarning, match="never saved: frames 9-11 of 12"):
         assert_array_equal(frames("run.ome.tif").compressed(), FRAMES[:9].ravel())
+
+
+def test_an_ome_tiff_in_several_files(frames, tmp_path):
+    links = "".join(
+        f'<TiffData FirstT="{k}" IFD="0" PlaneCount="1">'
+        f'<UUID FileName="{k}.ome.tif">u{k}</UUID></TiffData>'
+        for k in range(3)
+    )
+    for k in range(3):
+        sizes = 'SizeX="6" SizeY="5" SizeC="1" SizeZ="1" SizeT="3"'
+        pixels = f'<Pixels DimensionOrder="XYCZT" Type="uint16" {sizes}>{links}</Pixels>'
+        description = f'<?xml version="1.0"?><OME UUID="u{k}"><Image>{pixels}</Image></OME>'
+        tifffile.imwrite(f"{k}.ome.tif", FRAMES[k], description=description, metadata=None)
+    for source in ("1.ome.tif", "*.ome.tif"):
+        assert_array_equal(frames(source, (3, 5, 6)), FRAMES[:3])
+    (tmp_path / "2.ome.tif").unlink()
+    with pytest.warns(UserWarning, match="never saved: frame 2 of 3"):
+        frames("0.ome.tif", (3, 5, 6))
 
 
 @pytest.mark.parametrize("form", [{"imagej": True}, {"metadata": None}, {"ome": True}])

@@ -223,3 +223,21 @@ def test_a_file_opens_without_a_lock(read, tmp_path):
         for held in (master, frames):
             fcntl.flock(held, fcntl.LOCK_EX)
         assert_array_equal(read(None, "master.h5"), FRAMES)
+
+
+def test_a_coordinate_does_not_compete_with_the_data(load, file):
+    file["time"], file["power"] = [0, 1, 2], FRAMES
+    file["time"].make_scale()
+    assert_array_equal(load().values, FRAMES)
+
+
+def test_the_blocks_of_a_master_file_are_joined(load, file, tmp_path):
+    file["entry/instrument/detector/pixel_mask"] = 0 * Y
+    for number, block in enumerate((FRAMES[:2], FRAMES[2:]), start=1):
+        with h5py.File(tmp_path / f"{number}.h5", "w") as part:
+            part["data"] = block
+        file[f"entry/data/data_{number:06}"] = h5py.ExternalLink(f"{number}.h5", "data")
+    assert_array_equal(load().values, FRAMES, strict=True)
+    (tmp_path / "2.h5").unlink()
+    with pytest.raises(ValueError, match=r"data_000002 is a link to 2\.h5"):
+        load()

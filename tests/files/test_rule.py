@@ -64,6 +64,7 @@ CAPTURES = {
     "by its unit": (columns("step (nm),P", SHUFFLED * 99, Y[0]), Y[:1]),
     "spread": (columns("mean,std", Y[0], SHUFFLED / 99), Y[:1]),
     "total": (labelled("a b Total", [*Y[:2], Y[:2].sum(0)]), Y[:2]),
+    "subtotals": (labelled("a b sum c d sum", [*Y[:2], sum(Y[:2]), *Y[2:], sum(Y[2:])]), Y),
     "rounded mean": (columns("a,b,avg", *Y[:2], Y[:2].mean(0).round(1)), Y[:2]),
     "describe": (
         labelled(
@@ -144,6 +145,14 @@ def test_a_transposed_design_has_its_labels_on_the_other_side(read_pair):
     assert_allclose(read_pair(text, lit(REAL), "--real --transpose").A, REAL)
 
 
+def test_a_vector_is_one_row_or_one_column(read):
+    for text in (columns("index,w", COUNT, SHUFFLED), labelled("index w", [COUNT, SHUFFLED])):
+        assert_allclose(read(text, role="weights", shape=(M,)).ravel(), SHUFFLED)
+    with pytest.warns(UserWarning, match="skipped line 1"):
+        assert_allclose(read(columns("0", X), role="x", shape=(3,)).ravel(), X)
+    assert_allclose(read(columns("re,im", X, -X), role="x", shape=(3,)).ravel(), X - 1j * X)
+
+
 UNCLEAR = {
     "constant": (A, columns("", np.full(M, 1550), Y[0]), [np.full(M, 1550), Y[0]], Y[:1]),
     "unnamed sum": (A, columns("", *Y[:2], Y[:2].sum(0)), [*Y[:2], Y[:2].sum(0)], Y[:2]),
@@ -219,6 +228,19 @@ def test_without_a_fit_a_unit_counts_only_if_it_is_written_as_one(read_pair, hea
         wanted = {"db": 10 ** (values / 10), "magnitude": values**2, "": values}[outcome]
         assert_allclose(read_pair(FEW, text).y, [wanted])
     assert_allclose(read_pair(FEW, text, "--units intensity").y, [values])
+
+
+def test_numbers_may_rule_a_unit_out_or_in(read_pair):
+    counts, levels = 1000 * NOISY[:10], STORED["db"][:10] - 60
+    assert_allclose(read_pair(FEW, columns("SNR_dB_25", counts)).y, [counts])
+    assert_allclose(read_pair(FEW, columns("SNR_dB_25", levels)).y, [1e-6 * NOISY[:10]])
+
+
+def test_a_design_in_decibels_needs_its_phases(read):
+    text = columns("a (dB),b (dB),c (dB)", *REAL.T)
+    with pytest.raises(ValueError, match="in dB, but has no phases"):
+        read(text)
+    assert_allclose(read(text, phases="none"), REAL)
 
 
 def test_captures_in_different_units_are_refused(read_pair):

@@ -60,7 +60,8 @@ def read(arguments: argparse.Namespace, check_size: SizeCheck, most_axes: int = 
         try:
             reading = captures.read_captures(found, expected, answers)
         except captures.Mismatch as mismatch:
-            raise ValueError(_mismatch(mismatch.shape, instrument, arguments)) from None
+            so_far = f" Reading y, it {'; '.join(mismatch.notes)}." * bool(mismatch.notes)
+            raise ValueError(_mismatch(mismatch.shape, instrument, arguments) + so_far) from None
         if not answers.captures:
             _check_not_transposed(reading.shape, instrument, arguments)
         _check_finite(reading.values, weights)

@@ -13,13 +13,15 @@ from phasepursuit._files.changes import gaps, labels, units
 from phasepursuit._files.reading import Expected, Reading, Shape, Table, describe, doubt
 from phasepursuit._files.rule import AGAINST, FAIR, Case, Change, Grounds, compare, decide
 
+_WIDEST_LOG = 4  # columns
+
 
 class Mismatch(Refusal):
     """No reading of y has the shape that A calls for."""
 
-    def __init__(self, shape: Shape) -> None:
+    def __init__(self, shape: Shape, notes: list[str]) -> None:
         super().__init__(f"y is {describe(shape)}, which does not suit A.")
-        self.shape = shape
+        self.shape, self.notes = shape, notes
 
 
 def read_captures(found: Reading, expected: Expected, answers: Answers) -> Reading:
@@ -53,12 +55,15 @@ def has_measurements(found: Reading, count: int) -> bool:
     )
 
 
-def read_one_of_many(found: Reading, answers: Answers) -> Reading:
-    """The numbers in a table that is one file of a series: a frame, or a capture in one column."""
+def read_one_of_many(found: Reading, table: Table, answers: Answers) -> Reading:
+    """The numbers in a table that is one file of a series: a log of one capture, or a frame."""
     case = Case(found, Expected("y"), answers)
-    table = labels.drop_among_measurements(case, found.table, lambda count: False)  # type: ignore[arg-type]
-    table = labels.drop_among_captures(case, table.T, lambda row: np.nan).T
-    return replace(found, values=_checked_values(case, table, is_complete=False))
+    table = labels.drop_among_measurements(case, table, lambda count: False).T
+    if len(table.values) <= _WIDEST_LOG:
+        table = labels.drop_among_captures(case, table, lambda row: np.nan)
+    else:
+        table = labels.drop_among_measurements(case, table, lambda count: False)
+    return replace(found, values=_checked_values(case, table.T, is_complete=False))
 
 
 def check_order(capture: NDArray, reading: Reading, expected: Expected, answers: Answers) -> None:
@@ -69,13 +74,10 @@ def check_order(capture: NDArray, reading: Reading, expected: Expected, answers:
         return compare(expected.misfit(capture, False), other) if other < FAIR else AGAINST
 
     if reading.other_order is not None and not answers.order:
-        readings = ("F", "for MATLAB's y(:)"), ("C", "for NumPy's ravel")
         doubted = "y may be flattened column by column"
-        decide(
-            Case(reading, expected, answers),
-            Change(Grounds.FAINT, doubted, "", "order", *readings),
-            test,
-        )
+        readings = ("F", "for MATLAB's y(:)"), ("C", "for NumPy's ravel")
+        change = Change(Grounds.FAINT, doubted, "took it in order F", "order", *readings)
+        decide(Case(reading, expected, answers), change, test)
 
 
 def _real(values: NDArray) -> NDArray:
@@ -119,7 +121,7 @@ def _table_of_captures(case: Case) -> tuple[Table, bool] | None:
     if way == "columns":
         gaps.check_lines(kept, is_complete=True)
     _note_order(case, case.expected.shape, is_flat=True)
-    dropped = ways[way].values[~np.isin(ways[way].rows.places, kept.rows.places)]
+    dropped = (ways[way].values[each.row] for each in surplus[way] or ())
     return kept.T, any(map(patterns.counts, dropped))
 
 
@@ -155,7 +157,7 @@ def _frames(case: Case) -> Table:
     elif frame and len(expected) == 1 and (reading.frames or case.answers.order):
         _note_order(case, frame, is_flat=False)
     elif not _is_whole_frames(shape, expected):
-        raise Mismatch(shape)
+        raise Mismatch(shape, reading.notes)
     return Table.of_array(values.reshape(-1, count))
 
 
@@ -183,11 +185,9 @@ def _note_order(case: Case, shape: Shape, is_flat: bool) -> None:
     """A capture is flat where A has frames, or the reverse. It may then be in either order."""
     if len(shape) > 1:
         places, reading = np.arange(math.prod(shape)), case.reading
-        order = (
-            places.reshape(shape, order="F").ravel()
-            if is_flat
-            else places.reshape(shape).ravel("F")
-        )
-        reading.other_order = order
+        if is_flat:
+            reading.other_order = places.reshape(shape, order="F").ravel()
+        else:
+            reading.other_order = places.reshape(shape).ravel("F")
         if case.answers.order == "F" or not is_flat:
             reading.notes.append(f"took each capture in order {case.answers.order or 'C'}")

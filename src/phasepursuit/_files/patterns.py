@@ -76,19 +76,24 @@ def stands_apart(cells: NDArray, others: NDArray) -> bool:
 
 def lies_outside(cells: NDArray, others: NDArray) -> bool:
     """Like `stands_apart`, but strict enough for a row of one or two numbers."""
-    is_beyond = np.abs(cells).min() > 20 * np.abs(np.nan_to_num(others)).mean(axis=0).max()
-    return is_whole_among_fractions(cells, others) or bool(is_beyond)
+    is_beyond = np.abs(cells).min() > 20 * _sizes(others).mean(axis=0).max()
+    is_telling = cells.size > 1 or np.abs(cells[0]) > _sizes(others).max()
+    return bool(is_beyond or (is_telling and is_whole_among_fractions(cells, others)))
+
+
+def _sizes(values: NDArray) -> NDArray:
+    return np.nan_to_num(np.abs(values), posinf=0)
 
 
 def dwarfs(cells: NDArray, others: NDArray) -> bool:
     """Most of the others, for there may be more labels among them."""
-    sizes = np.sort(np.abs(np.nan_to_num(others)).max(axis=1))
+    sizes = np.sort(_sizes(others).max(axis=1))
     return bool(np.abs(cells).max() > 5 * sizes[len(sizes) // 2] > 0)
 
 
 def is_small_beside(cells: NDArray, others: NDArray) -> bool:
     """As an uncertainty is beside some row of readings."""
-    sizes = np.abs(np.nan_to_num(others)).mean(axis=1)
+    sizes = _sizes(others).mean(axis=1)
     return cells.min() >= 0 and cells.mean() < 0.5 * sizes.max()
 
 
@@ -111,11 +116,12 @@ def is_statistic(name: str, row: NDArray, rows: NDArray) -> bool:
         return any((np.abs(f(rows, axis=0) - row) <= slack).all() for f in _STATISTICS[name])
 
 
-def is_unnamed_total(row: NDArray, rows: NDArray) -> bool:
+def is_last_a_total(values: NDArray) -> bool:
     """The sum or the mean of captures that differ. Of like ones, it is just one more."""
-    total, size = rows.sum(axis=0), np.linalg.norm
-    if len(rows) < 2 or row.size < 4:
+    rows, row = values[:-1], values[-1]
+    if len(rows) < 2 or not np.isfinite(values).all():
         return False
+    total, size = rows.sum(axis=0), np.linalg.norm
     alike = abs(np.vdot(total, rows[0])) > (1 - 1e-6) * size(total) * size(rows[0])
     return not alike and any(size(total / k - row) < 1e-4 * size(row) for k in (1, len(rows)))
 

@@ -170,7 +170,8 @@ def _load_part(
             )
         if not math.prod(shape):
             raise ValueError(f"{role} is empty: its shape is {describe(shape)}.")
-        owner, leaf = re.fullmatch(r"(.*?)([^./]*)", name, re.DOTALL).groups()  # type: ignore[union-attr]
+        leaf = _leaf(name)
+        owner = name.removesuffix(leaf)
         with _decoding():
             reading = load_values()
             beside = (parts.get(owner + key) for key in (f"{leaf}_units", "units", "unit"))
@@ -213,22 +214,19 @@ def _choose(parts: dict[str, Part], name: str | None, role: str) -> str:
         parts = _under(parts, name)
     is_picked = name is not None and len(parts) == 1
     arrays = {each: part for each, part in parts.items() if part.shape is not None or part.lost}
-    leaves = {each: re.split(r"[./]", each)[-1] for each in arrays}
-    # A setting that is one number does not compete with the data.
-    large = [
-        each for each, part in arrays.items() if part.shape is None or math.prod(part.shape) > 1
-    ]
+    leaves = {each: _leaf(each) for each in arrays}
+    # Neither a setting that is one number nor an axis competes with the data.
+    data = [each for each, part in arrays.items() if math.prod(part.shape or ()) > 1 or part.lost]
+    data = [each for each in data if not arrays[each].is_axis] or data
     named = [each for each in arrays if leaves[each] == role and not arrays[each].is_axis]
-    signals = [each for each, part in arrays.items() if part.is_signal and role == "y"]
-    candidates = [role] * (role in named) or [""] * ("" in arrays)
-    candidates = (
-        candidates
-        or [each for each in named if each in large]
-        or signals
-        or named
-        or large
-        or [*arrays]
+    preferences = (
+        [each for each in (role, "") if each in arrays and not arrays[each].is_axis][:1],
+        [each for each in named if each in data],
+        [each for each, part in arrays.items() if part.is_signal and role == "y"],
+        named,
+        data,
     )
+    candidates = next(filter(None, preferences), [*arrays])
     if not candidates:
         raise ValueError("the content is not an array of numbers. Text and pickles are not read.")
     for each in candidates:
@@ -243,6 +241,10 @@ def _choose(parts: dict[str, Part], name: str | None, role: str) -> str:
         how_many = "several of its arrays are" if named else "none of its arrays is"
         raise ValueError(f"{how_many} named {role}. Pick one with FILE:NAME, from {shown}.")
     return candidates[0]
+
+
+def _leaf(name: str) -> str:
+    return re.split(r"[./]", name)[-1]
 
 
 def _under(parts: dict[str, Part], name: str) -> dict[str, Part]:

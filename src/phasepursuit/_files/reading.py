@@ -1,8 +1,9 @@
 """What a file holds, as it passes from a format to the rule, and from the rule to a command."""
 
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from importlib import import_module
 from types import ModuleType
 from typing import NamedTuple
@@ -18,6 +19,11 @@ MAX_VALUES = 2**28
 ROLES = {"masks": "A"} | {
     role: role for role in ("A", "y", "x", "dictionary", "weights", "background")
 }
+
+
+def no_names(count: int) -> NDArray:
+    """They take no memory, however many readings there are."""
+    return np.broadcast_to(np.array("", object), count)
 
 
 @dataclass(frozen=True)
@@ -36,12 +42,12 @@ class Side:
     picked: bool = False  # whether the user chose them
 
     @classmethod
-    def plain(cls, noun: str, count: int, names: Sequence[str] = ()) -> "Side":
-        return cls(
-            noun,
-            np.arange(1, count + 1),
-            np.array([*names], object) if names else np.full(count, "", object),
-        )
+    def plain(cls, noun: str, count: int) -> "Side":
+        return cls(noun, np.arange(1, count + 1, dtype=np.int32), no_names(count))
+
+    @cached_property
+    def is_named(self) -> bool:
+        return bool(self.names[0] or (self.names.strides != (0,) and self.names.any()))
 
     def place(self, index: int) -> str:
         name = " ".join(self.names[index].split())[:40]
@@ -73,7 +79,7 @@ class Table:
         """Less these rows."""
         if not dropped:
             return self
-        kept = np.delete(np.arange(len(self.values)), dropped)
+        kept = np.delete(np.arange(len(self.values), dtype=np.int32), dropped)
         is_run = kept[-1] - kept[0] == kept.size - 1  # a view then does
         index = slice(kept[0], kept[-1] + 1) if is_run else kept
         rows = replace(self.rows, places=self.rows.places[index], names=self.rows.names[index])
@@ -121,6 +127,18 @@ class Reading:
     shape: Shape = ()  # of the data, as they lie in the file
     scale: str = ""  # that y was in: "intensity", "magnitude" or "db"
     other_order: NDArray | None = None  # the indices that take a capture in order F, if it may be
+
+    @staticmethod
+    def joined(readings: list["Reading"], join: Callable[..., NDArray] = np.ma.stack) -> "Reading":
+        """As one array, which is otherwise described as the first is."""
+        values = join([reading.values for reading in readings])
+        return replace(
+            readings[0],
+            values=values if np.ma.is_masked(values) else np.ma.getdata(values),
+            notes=[*dict.fromkeys(note for reading in readings for note in reading.notes)],
+            links=[link for reading in readings for link in reading.links],
+            missing=next(filter(None, (reading.missing for reading in readings)), ""),
+        )
 
     def mask(self, where: NDArray, why: str, *, may_be_zeros: bool = False) -> None:
         """Mark the values that the file does not have. A sparse writer leaves out its zeros."""

@@ -53,6 +53,8 @@ def stack(
         files, others = _series_among(files)
         notes += [f"skipped {_some(others)}: of another type"] if others else []
     first = _one_frame(load(files[0]), answers)
+    if {path.resolve() for path in files[1:]} <= {Path(link).resolve() for link in first.links}:
+        return first  # as any file of an OME-TIFF gives the frames of all
     if len(files) * first.values.size > MAX_VALUES:
         raise ValueError(
             f"its {len(files):,} files hold more than the {MAX_VALUES:,} values that are read."
@@ -64,16 +66,10 @@ def stack(
                 f"{path.name} is {_form(reading)}, but {files[0].name} is {_form(first)}. Pick the "
                 f"frames with a pattern, such as '{_pattern(files[0])}'."
             )
-    is_masked = any(np.ma.is_masked(reading.values) for reading in readings)
-    return replace(
-        first,
-        values=(np.ma if is_masked else np).stack([reading.values for reading in readings]),
-        notes=[f"took {_some(files)}", *notes, *(note for each in readings for note in each.notes)],
-        links=[*map(str, files), *(link for reading in readings for link in reading.links)],
-        missing=next(filter(None, (reading.missing for reading in readings)), ""),
-        absent=_absent(files),
-        stacked=True,
-    )
+    whole = Reading.joined(readings)
+    notes = [f"took {_some(files)}", *notes, *whole.notes]
+    links = [*map(str, files), *whole.links]
+    return replace(whole, notes=notes, links=links, absent=_absent(files), stacked=True)
 
 
 def _series_among(files: list[Path]) -> tuple[list[Path], list[Path]]:
@@ -112,7 +108,7 @@ def _absent(files: list[Path]) -> list[tuple[int, str]]:
 
 def _one_frame(reading: Reading, answers: Answers) -> Reading:
     if reading.table:
-        reading = captures.read_one_of_many(reading, answers)
+        reading = captures.read_one_of_many(reading, reading.table, answers)
     return replace(reading, values=reading.values.squeeze(), table=None)
 
 

@@ -68,7 +68,7 @@ def _empty_rows(table: Table, is_numbered: bool) -> Iterator[tuple[int, Grounds]
     is_numbered = is_numbered or (all(digits) and patterns.counts(np.array(digits, int)))
     groups = np.diff([0, *np.unique(np.searchsorted(side.places, inner)), len(side.places)])
     is_regular = len(groups) > 2 and len({*groups}) == 1
-    is_named = side.noun == "line" and side.names.any()
+    is_named = side.noun == "line" and side.is_named
     if is_numbered or (is_regular and len(groups) > 3 and groups[0] == 1):
         grounds = _SPACER
     else:  # in a sheet, a blank line is an empty row; and a lost capture would have kept its name
@@ -87,7 +87,11 @@ def _worded_rows(table: Table) -> Iterator[tuple[int, Grounds]]:
     side = table.rows
     first, last = side.places[0], side.places[-1]
     worded = sorted(place for place, cells in side.others.items() if any(cells))
-    siblings = {names.stem(name) for name in side.names if names.stem(name) != name}
+    siblings = (
+        {names.stem(name) for name in side.names if names.stem(name) != name}
+        if worded and side.is_named
+        else ()
+    )
 
     def judge(place: int) -> Grounds | None:
         """None for a title, a header, a footer or a column of text."""
@@ -175,9 +179,8 @@ def check_lines(table: Table, is_complete: bool) -> None:
 def note_the_rest(case: Case, table: Table) -> None:
     """The rows and columns that hold no numbers, and have no place among the data."""
     for side in sorted((table.rows, table.columns), key=lambda side: side.noun == "column"):
-        unused = np.setdiff1d([*side.others, *side.blanks], [*side.headers, *side.places]).astype(
-            int
-        )
+        unused = np.array([*side.others.keys() - {*side.headers}, *side.blanks], int)
+        unused = unused[~np.isin(unused, side.places)]
         for why in ("text", "empty"):
             places = [k for k in unused.tolist() if any(side.others.get(k, ())) == (why == "text")]
             case.reading.notes += [f"skipped {listed(side.noun, places)}: {why}"] if places else []

@@ -5,6 +5,7 @@ For a table's columns, pass its transpose.
 
 from collections import Counter
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from phasepursuit._files.reading import Side, Table
 from phasepursuit._files.rule import ASK, CHANGE, SILENT, Grounds
 
 _CORNER = "the corner"  # above pandas' index: blank beside names, or a name beside numbers
+_MOST_SUMMARIES = 20  # of the whole table. More are each of the rows above it
 _EDGE = 3  # rows at each end. Further in, only a name makes a suspect
 
 
@@ -27,10 +29,12 @@ class Suspect(NamedTuple):
 
 def among_captures(table: Table) -> list[Suspect]:
     """Each row should be a capture."""
+    summaries = _summaries(table)
 
     def suspect(row: int, kind: str) -> Suspect | None:
         unproven = Grounds.UNLIKELY if kind == names.TIME else Grounds.POSSIBLE
-        return _firmer(_by_name(table, row, kind, unproven), _unlike_a_capture(table, row))
+        grounds = Grounds.PROVEN if row in summaries else unproven
+        return _firmer(_by_name(table, row, kind, grounds), _unlike_a_capture(table, row))
 
     return _gather(table, suspect, by_unit=True)
 
@@ -38,12 +42,14 @@ def among_captures(table: Table) -> list[Suspect]:
 def among_unknowns(table: Table) -> list[Suspect]:
     """Each row should be a column of A, in which any numbers may be data."""
     halves = names.halves([*table.rows.names])
+    summaries = _summaries(table)
     paired = {*halves.firsts, *halves.seconds} if halves else set()
 
     def suspect(row: int, kind: str) -> Suspect | None:
         if row in paired:
             return None
-        return _firmer(_by_name(table, row, kind, Grounds.FAINT), _unlike_a_design(table, row))
+        grounds = Grounds.PROVEN if row in summaries else Grounds.FAINT
+        return _firmer(_by_name(table, row, kind, grounds), _unlike_a_design(table, row))
 
     return _gather(table, suspect, by_unit=np.iscomplexobj(table.values))
 
@@ -51,11 +57,12 @@ def among_unknowns(table: Table) -> list[Suspect]:
 def among_measurements(table: Table) -> list[Suspect]:
     """Each row should be one measurement. It may be only a few cells long, and prove little."""
     is_column, last = table.rows.noun == "column", len(table.values) - 1
+    summaries = _summaries(table)
 
     def suspect(row: int, kind: str) -> Suspect | None:
         cells, others = _cells_and_others(table, row)
         if kind and not table.rows.commented:
-            if _is_summary(table, row):
+            if row in summaries:
                 return Suspect(row, names.SUMMARY, Grounds.LIKELY, is_named=True)
             if kind in (names.INDEX, _CORNER) and patterns.counts(cells):
                 grounds = Grounds.PROVEN if cells.size > 3 else Grounds.LIKELY
@@ -96,23 +103,20 @@ def _gather(
     # The data are the weakest; and of those, as in "angle, mean", the likeliest by their names.
     weakest = [each for each in found if each.grounds is found[-1].grounds]
     likeliest = names.SUMMARY, names.SPREAD, names.SETTING
-    data = next(
-        filter(None, ([each for each in weakest if each.kind == kind] for kind in likeliest)),
-        weakest,
-    )
-    return [each for each in found if each not in data]
+    kept = next((kind for kind in likeliest if any(each.kind == kind for each in weakest)), None)
+    data = {each.row for each in weakest if kept in (None, each.kind)}
+    return [each for each in found if each.row not in data]
 
 
 def _firmer(by_name: Suspect | None, by_numbers: Suspect | None) -> Suspect | None:
     """A name's grounds stand, unless the numbers alone say more."""
     if not (by_name and by_numbers):
         return by_name or by_numbers
-    rank = {CHANGE: 2, ASK: 1}
-    return max(
-        by_name,
-        by_numbers,
-        key=lambda each: [rank.get(verdict, 0) for verdict in each.grounds.value[SILENT:]],
-    )
+
+    def force(suspect: Suspect) -> list[int]:
+        return [{CHANGE: 2, ASK: 1}.get(verdict, 0) for verdict in suspect.grounds.value[SILENT:]]
+
+    return max(by_name, by_numbers, key=force)
 
 
 def _cells_and_others(table: Table, row: int) -> tuple[NDArray, NDArray]:
@@ -135,7 +139,7 @@ def _has_fault(table: Table, row: int) -> bool:
 def _kinds(side: Side, by_unit: bool) -> dict[int, str]:
     """What the rows' names say that they are, if not data. What all of them say is nothing."""
     kinds = {}
-    for row in np.flatnonzero(side.names).tolist():
+    for row in np.flatnonzero(side.names).tolist() if side.is_named else ():
         name = side.names[row]
         if kind := names.label_kind(name) or (names.kind_by_unit(name) if by_unit else ""):
             kinds[row] = kind
@@ -146,20 +150,20 @@ def _kinds(side: Side, by_unit: bool) -> dict[int, str]:
     return {} if len(kinds) == len(side.names) and len({*kinds.values()}) == 1 else kinds
 
 
-def _by_name(table: Table, row: int, kind: str, unproven: Grounds) -> Suspect | None:
-    """`unproven` are the grounds where the numbers neither bear the name out nor refute it."""
+def _by_name(table: Table, row: int, kind: str, grounds: Grounds) -> Suspect | None:
+    """The `grounds` stand, unless the numbers bear the name out or refute it."""
     if not kind:
         return None
-    if _is_summary(table, row):
-        kind, grounds = names.SUMMARY, Grounds.PROVEN
-    elif np.isnan(table.values[row]).all() and (
-        kind == names.REMARK or (kind == names.TIME and not row)
-    ):
-        grounds = Grounds.PROVEN  # LabVIEW leaves its first and last columns empty
-    elif not (found := _borne_out(kind, *_cells_and_others(table, row), unproven)):
-        return None
-    else:
+    cells, others = _cells_and_others(table, row)
+    is_labviews = not cells.size and (kind == names.REMARK or (kind == names.TIME and row == 0))
+    if grounds is Grounds.PROVEN:
+        kind = names.SUMMARY
+    elif is_labviews:  # which names a first and a last column, and leaves them empty
+        grounds = Grounds.PROVEN
+    elif found := _borne_out(kind, cells, others, grounds):
         kind, grounds = names.INDEX if kind == _CORNER else kind, found
+    else:
+        return None
     if table.rows.commented:  # a comment drops nothing, but it may raise a question
         return Suspect(row, kind, grounds.asking)
     return Suspect(row, kind, grounds, is_named=True)
@@ -192,25 +196,26 @@ def _borne_out(kind: str, cells: NDArray, others: NDArray, unproven: Grounds) ->
     return Grounds.POSSIBLE if kind == _CORNER else unproven
 
 
-def _is_summary(table: Table, row: int) -> bool:
-    """Named as a statistic, it is that of the other rows; or it is no whole row of numbers."""
-    if not (statistic := names.statistic(table.rows.names[row])):
-        return False
-    if _has_fault(table, row):
-        return True
-    # The other rows may have labels among them too, or data with a label's name.
-    stems = [*map(names.stem, table.rows.names)]
-    usual = Counter(stems).most_common(1)[0][0]
-    choices = (
-        [not names.label_kind(name) for name in table.rows.names],
-        [not names.statistic(name) for name in table.rows.names],
-        [stem == usual for stem in stems],
-    )
-    row_values, values = table.values[row], table.values
-    return any(
-        patterns.is_statistic(statistic, row_values, values[np.logical_and(data, choices[1])])
-        for data in choices
-    )
+def _summaries(table: Table) -> set[int]:
+    """The rows that are named as a statistic, and are that; or are no whole rows of numbers."""
+    if not table.rows.is_named:
+        return set()
+    statistics = np.array([*map(names.statistic, table.rows.names)])
+    plain, rows = statistics == "", np.flatnonzero(statistics)
+    groups = []  # that a statistic may be taken over
+    if 0 < rows.size <= _MOST_SUMMARIES:
+        # The other rows may have labels among them too, or data with a label's name.
+        stems = np.array([*map(names.stem, table.rows.names)])
+        unlabelled = [not names.label_kind(name) for name in table.rows.names]
+        masks = plain, plain & unlabelled, plain & (stems == Counter(stems).most_common(1)[0][0])
+        groups = [table.values[mask] for mask in masks]
+    found, block, start = set(), table.values[:0], 0
+    for row in rows.tolist():
+        block, start = table.values[start:row] if row > start else block, row + 1  # for a subtotal
+        is_over = partial(patterns.is_statistic, statistics[row], table.values[row])
+        if _has_fault(table, row) or any(map(is_over, [block, *groups])):
+            found.add(row)
+    return found
 
 
 def _has_odd_name(side: Side, row: int) -> bool:
@@ -237,28 +242,26 @@ def _is_ordered(cells: NDArray) -> bool:
 
 
 def _unlike_a_capture(table: Table, row: int) -> Suspect | None:
-    cells, others = _cells_and_others(table, row)
     is_typed = table.origin != "array"
-    in_a_log = is_typed and table.rows.noun == "column"  # which may have any setting at its edges
-    if cells.size < 4:
+    if table.values.shape[1] < 4 or not (is_typed or row == 0):
         return None
-    if (is_typed or row == 0) and patterns.counts(cells):
+    cells, others = _cells_and_others(table, row)
+    in_a_log = is_typed and table.rows.noun == "column"  # which may have any setting at its edges
+    if patterns.counts(cells):
         return _numbering(row, others)
-    if (is_typed or row == 0) and patterns.has_even_steps(cells):  # as no readings have
+    if patterns.has_even_steps(cells):  # as no readings have
         return Suspect(row, "an axis", Grounds.LIKELY)
     if (in_a_log or (is_typed and row == 0)) and patterns.is_sorted(cells):
         return Suspect(row, "an axis", Grounds.POSSIBLE)
-    if in_a_log and patterns.is_constant(cells) and cells[0]:  # or a capture that is saturated
-        return Suspect(row, names.SETTING, Grounds.UNCLEAR)
-    is_last = is_typed and row == len(table.values) - 1
-    if is_last and patterns.is_unnamed_total(table.values[-1], table.values[:-1]):
+    if is_typed and row == len(table.values) - 1 and patterns.is_last_a_total(table.values):
         return Suspect(row, "the sum or the mean of the others", Grounds.UNTESTABLE)
-    is_key = patterns.is_whole_among_fractions(cells, others)
-    if (
-        in_a_log and (is_key or patterns.is_steady(cells, others)) and cells.any()
-    ) or _has_odd_name(table.rows, row):
-        return Suspect(row, "a label", Grounds.FAINT)
-    return None
+    if not (in_a_log and cells.any()):
+        return None
+    if patterns.is_constant(cells):  # or a capture that is saturated
+        return Suspect(row, names.SETTING, Grounds.UNCLEAR)
+    is_odd = patterns.is_whole_among_fractions(cells, others) or patterns.is_steady(cells, others)
+    is_odd = is_odd or _has_odd_name(table.rows, row)
+    return Suspect(row, "a label", Grounds.FAINT) if is_odd else None
 
 
 def _unlike_a_design(table: Table, row: int) -> Suspect | None:
@@ -269,7 +272,7 @@ def _unlike_a_design(table: Table, row: int) -> Suspect | None:
     if table.origin == "array" and not (is_outer and patterns.dwarfs(cells, others)):
         return None
     has_odd_name = _has_odd_name(table.rows, row)
-    if patterns.counts(cells) and (is_outer or table.rows.names.any()):
+    if patterns.counts(cells) and (is_outer or table.rows.is_named):
         return _numbering(row, others)
     is_constant = patterns.is_constant(cells)
     if is_constant and np.isclose(abs(cells[0]), [0, 1, np.abs(others).max()], 0.01).any():

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
+from operator import itemgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -62,12 +63,13 @@ def _choose(case: Case, key: str, claims: Claims, test: Callable[[str], int]) ->
 
 
 def _merged(*each: Claims) -> Claims:
-    return {scale: max(one.get(scale, 0) for one in each) for one in each for scale in one}  # type: ignore[misc]
+    """The firmest claim for each scale."""
+    return dict(sorted((claim for claims in each for claim in claims.items()), key=itemgetter(1)))
 
 
 def _one_of_each_kind(side: Side) -> dict[str, int]:
     """A row for each name, where ch1 and ch2 count as one."""
-    rows = np.arange(len(side.names) if side.names.any() else 1)[::-1]
+    rows = np.arange(len(side.names) if side.is_named else 1)[::-1]
     return {names.stem(side.names[row]): row for row in rows.tolist()}
 
 
@@ -123,7 +125,7 @@ def in_one_unit(case: Case, table: Table) -> Table:
 
 
 def _units_of(side: Side) -> NDArray:
-    if not side.names.any():
+    if not side.is_named:
         return np.array([""], object)
     units = np.array([*map(names.unit, side.names)], object)
     return np.array([""], object) if side.commented and not units.all() else units
@@ -139,7 +141,11 @@ def in_intensity(values: NDArray, scale: str) -> NDArray:
     plain = np.ma.filled(values, 0).astype(float)
     with np.errstate(over="ignore"):  # the caller refuses what is not finite
         converted = 10 ** (plain / 10) if scale == "db" else plain**2
-    return np.ma.masked_array(converted, values.mask) if np.ma.is_masked(values) else converted  # type: ignore[attr-defined]
+    return (
+        np.ma.masked_where(np.ma.getmask(values), converted)
+        if np.ma.is_masked(values)
+        else converted
+    )
 
 
 def without_overloads(table: Table) -> Table:

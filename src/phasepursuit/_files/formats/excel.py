@@ -13,8 +13,8 @@ from typing import IO, Any
 from phasepursuit._core import checks
 from phasepursuit._files.answers import Answers
 from phasepursuit._files.reading import Reading, Shape, check_text_size, needed
-from phasepursuit._files.text.lines import Line
-from phasepursuit._files.text.numerals import UNCOMPUTED
+from phasepursuit._files.text.lines import TYPOGRAPHY, Line
+from phasepursuit._files.text.numerals import UNCOMPUTED, is_value
 from phasepursuit._files.text.table import read_table
 
 
@@ -39,12 +39,12 @@ def read_workbook(
         has_formulas, is_stale = _formulas(file)
         book = openpyxl.load_workbook(file, read_only=True, data_only=True)
         written = openpyxl.load_workbook(file, read_only=True) if has_formulas else book
-    sheets = [
-        sheet.title for sheet in written.worksheets if any(any(_texts(row)) for row in _rows(sheet))
-    ]
+    sheets = [sheet.title for sheet in written.worksheets if _has_numbers(sheet)]
+    if not sheets:
+        raise ValueError("no sheet holds any numbers.")
     title, _, columns = (name or "").partition(":")
     if title not in sheets:
-        title, columns = role if role in sheets else next(iter(sheets), ""), name or ""
+        title, columns = role if role in sheets else sheets[0], name or ""
         if title != role and len(sheets) != 1:
             raise ValueError(f"pick a sheet with FILE:SHEET. {checks.suggest(name, sheets)}")
     rows = _rows(book[title])
@@ -109,6 +109,12 @@ def _rows(sheet: Any, values_only: bool = True) -> Iterator[tuple[Any, ...]]:
         yield row
 
 
+def _has_numbers(sheet: Any) -> bool:
+    """A sheet of notes does not compete with the data."""
+    cells = (cell for row in _rows(sheet) for cell in _texts(row))
+    return any(cell.startswith("=") or is_value(cell.translate(TYPOGRAPHY)) for cell in cells)
+
+
 def _texts(row: tuple[Any, ...]) -> list[str]:
     return ["" if cell is None else " ".join(str(cell).replace('"', "").split()) for cell in row]
 
@@ -118,4 +124,5 @@ def _lines(rows: Iterator[tuple[Any, ...]]) -> Iterator[Line]:
     for number, row in enumerate(rows, start=1):
         width = max(width, len(row))
         if width:
-            yield Line(number, "\t".join(_texts(row) + [""] * (width - len(row))))
+            text = "\t".join(_texts(row) + [""] * (width - len(row)))
+            yield Line(number, text.translate(TYPOGRAPHY))

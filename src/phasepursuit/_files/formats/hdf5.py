@@ -1,6 +1,7 @@
 """HDF5: plain, NeXus, CXI, netCDF-4, and MATLAB's version 7.3, whose axes are reversed."""
 
 import io
+import re
 from collections.abc import Iterator
 from contextlib import ExitStack
 from functools import partial
@@ -47,7 +48,28 @@ def parts(file: IO[bytes], answers: Answers, stack: ExitStack) -> dict[str, Part
             is_signal=name in signals,
             is_axis=nexus.is_axis(name, group, node),
         )
-    return found
+    return _with_blocks_joined(found)
+
+
+def _with_blocks_joined(found: dict[str, Part]) -> dict[str, Part]:
+    """A Dectris master file links to its frames in blocks: data_000001, data_000002, …"""
+    blocks = {
+        name: part for name, part in found.items() if re.fullmatch(r"entry/data/data_\d{6}", name)
+    }
+    if lost := next((name for name in sorted(blocks) if blocks[name].lost), ""):
+        return found | {lost: blocks[lost]._replace(is_signal=True)}
+    shapes = [blocks[name].shape or () for name in sorted(blocks)]
+    if len({shape[1:] for shape in shapes}) != 1 or not all(shapes):
+        return found
+
+    def load() -> Reading:
+        readings = [blocks[name].load() for name in sorted(blocks)]
+        return Reading.joined(readings, np.ma.concatenate)
+
+    whole = Part((sum(shape[0] for shape in shapes), *shapes[0][1:]), load, is_signal=True)
+    return {name: part._replace(is_signal=False) for name, part in found.items()} | {
+        "entry/data": whole
+    }
 
 
 def _members(group: Any, prefix: str, above: tuple[Any, ...]) -> Iterator[tuple[str, Any, Any]]:

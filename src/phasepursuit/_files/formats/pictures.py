@@ -1,5 +1,6 @@
 """PNG, PGM and the other pictures that Pillow reads, with the values that the camera stored."""
 
+import math
 import re
 import warnings
 from contextlib import ExitStack
@@ -36,10 +37,9 @@ def parts(file: IO[bytes], answers: Answers, stack: ExitStack) -> dict[str, Part
         if picture.format == "JPEG":
             doubt("JPEG does not keep a camera's values exactly. Save the frames as PNG or TIFF.")
         readings = [_frame(file, picture, index, answers) for index in range(count)]
-        if count > 1:
-            readings[0].values = np.ma.stack([reading.values for reading in readings])
-        frames.turn_upright(readings[0], picture.getexif().get(_ORIENTATION, 1), answers)
-        return readings[0]
+        reading = Reading.joined(readings) if count > 1 else readings[0]
+        frames.turn_upright(reading, picture.getexif().get(_ORIENTATION, 1), answers)
+        return reading
 
     return {"": Part((count,) * (count > 1) + (picture.height, picture.width), load)}
 
@@ -60,7 +60,7 @@ def _frame(file: IO[bytes], picture: Any, index: int, answers: Answers) -> Readi
 
 def _stored(file: IO[bytes], picture: Any) -> NDArray:
     """Pillow cuts colour to 8 bits, and stretches a PGM's values to fill 8 or 16."""
-    coding = picture.tile[0][3] if picture.tile else ""
+    decoder, _, offset, coding = picture.tile[0] if picture.tile else ("", None, 0, "")
     if picture.format == "PNG" and picture.mode in ("RGB", "RGBA", "LA") and "16" in coding:
         file.seek(0)
         return needed("imagecodecs", "A PNG of 16 bits a colour").png_decode(file.read())
@@ -68,8 +68,14 @@ def _stored(file: IO[bytes], picture: Any) -> NDArray:
         return np.asarray(picture)
     full = 65535 if picture.mode == "I" else 255
     largest = full if isinstance(coding, str) else coding[-1]
-    if largest > full:
-        raise Refusal(
-            "a PPM of more than 8 bits a colour is not read. Save it as PGM, PNG or TIFF."
-        )
-    return np.rint(np.asarray(picture) * (largest / full)).astype(np.min_scalar_type(full))
+    dtype = np.dtype(np.uint16 if largest > 255 else np.uint8)
+    if decoder == "ppm_plain":
+        if largest > full:
+            raise Refusal(
+                "a plain PPM of over 8 bits a colour is not read. Save it as PNG or TIFF."
+            )
+        return np.rint(np.asarray(picture) * (largest / full)).astype(dtype)
+    shape = (picture.height, picture.width) + (3,) * (picture.mode == "RGB")
+    file.seek(0)
+    samples = np.frombuffer(file.read(), dtype.newbyteorder(">"), math.prod(shape), offset)
+    return samples.reshape(shape).astype(dtype)

@@ -17,7 +17,7 @@ _BYTE_ORDER_MARKS = {
 }
 # Typeset minus signs; byte-order marks, zero-width spaces and the DOS end-of-file mark; and
 # full-width ASCII. Unicode's own normalisation would also turn 10² into 102.
-_TYPOGRAPHY = str.maketrans("−–", "--", "\ufeff\u200b\x1a") | {
+TYPOGRAPHY = str.maketrans("−–", "--", "\ufeff\u200b\x1a") | {
     code + 0xFEE0: code for code in range(0x21, 0x7F)
 }
 _CONTROL = re.compile(r"[\0-\x08]")
@@ -64,7 +64,7 @@ def open_text(file: IO[bytes]) -> Lines:
                 number += not (last.endswith("\r") and text == "\r\n")  # a doubled carriage return
                 last, text = text, text.rstrip("\r\n")
                 if not text.isascii() or text.endswith("\x1a"):
-                    text = text.translate(_TYPOGRAPHY)
+                    text = text.translate(TYPOGRAPHY)
                 if "\0" in text or (number < 99 and _CONTROL.search(text)):
                     raise ValueError(
                         "the file is not text, nor of a format that is read; or it is damaged."

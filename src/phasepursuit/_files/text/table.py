@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from phasepursuit._core import checks
 from phasepursuit._files import names
 from phasepursuit._files.answers import SEPARATORS, Answers, line_ranges, question
-from phasepursuit._files.reading import Reading, Shape, Side, Table, doubt, listed
+from phasepursuit._files.reading import Reading, Shape, Side, Table, doubt, listed, no_names
 from phasepursuit._files.text import printed
 from phasepursuit._files.text.body import Body, Cell
 from phasepursuit._files.text.cells import COMMENT, find_separator
@@ -114,8 +114,10 @@ def _table(body: Body, values: NDArray, lines: NDArray, lines_picked: bool) -> T
     layout = body.layout
     if not values.size:
         raise ValueError("the file has no rows of numbers.")
-    labels = np.full(len(values), "", object)
-    labels[[*body.labels]] = [*body.labels.values()]
+    labels = no_names(len(values))
+    if body.labels:
+        labels = labels.copy()
+        labels[[*body.labels]] = [*body.labels.values()]
     seen = [*body.others, *(line for each in body.passed.values() for line in each)]
     blank = np.zeros(max([layout.lines.stop, *seen]) + 1, bool)
     blank[layout.lines.start : layout.lines.stop] = True
