@@ -310,7 +310,8 @@ def test_a_binary_design_may_have_labels_too(load):
     content = saved(np.save, np.c_[np.linspace(-60, 60, 12), A])
     assert load(content, "A").values.shape == (12, 4)
     assert_array_equal(load(content, "A", numbering="skip").values, A)
-    assert_array_equal(load(saved(np.save, np.c_[np.arange(12), A / 2]), "A").values, A / 2)
+    with pytest.raises(ValueError, match="--numbering skip"):
+        load(saved(np.save, np.c_[np.arange(12), A / 2]), "A")
 
 
 @pytest.mark.parametrize("turn", [360, np.inf])

@@ -79,6 +79,10 @@ CAPTURES = {
     "even steps": (columns("", COUNT / 4, Y[0]), Y[:1]),
     # Name or numbers, and the shape.
     "stamped rows": (rows([1.5e9, *Y[0]], [1.6e9, *Y[1]]), Y[:2]),
+    "timed rows, by a comment": (
+        rows(["# time", *(f"m{k}" for k in COUNT)], [0.3, *Y[0]], [0.9, *Y[1]]),
+        Y[:2],
+    ),
     "timed rows": (rows(["time", *(f"m{k}" for k in COUNT)], [0.3, *Y[0]], [0.9, *Y[1]]), Y[:2]),
     "settings above": (rows([1550, 1310], *Y[:2].T), Y[:2]),
     "title in numbers": (rows("40x lens", *Y[:1].T), Y[:1]),
@@ -236,6 +240,11 @@ def test_numbers_may_rule_a_unit_out_or_in(read_pair):
     assert_allclose(read_pair(FEW, columns("SNR_dB_25", levels)).y, [1e-6 * NOISY[:10]])
 
 
+def test_phases_beside_a_column_without_their_unit_are_a_question(read):
+    with pytest.raises(ValueError, match="--phases degrees"):
+        read(columns("tilt,a (deg),b (deg)", *(REAL.T * 50)))
+
+
 def test_a_design_in_decibels_needs_its_phases(read):
     text = columns("a (dB),b (dB),c (dB)", *REAL.T)
     with pytest.raises(ValueError, match="in dB, but has no phases"):
@@ -332,6 +341,7 @@ def test_a_spacer_has_no_place(read_pair, text):
     [
         (rows(Y[0], EMPTY, Y[1], EMPTY, Y[2]), [1, 2]),
         (rows(EMPTY, *Y[:3]), [0]),
+        (rows("# Bench 3", EMPTY, *Y[:3]), [0]),
         (rows("Error analysis", *Y[:3]), [0]),
         (rows("2024", *Y[:3]), [0]),
         (rows(Y[0], "After lunch", *Y[1:3]), [1]),

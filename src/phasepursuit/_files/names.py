@@ -10,7 +10,7 @@ from typing import NamedTuple
 _PREFIXES = {"f": -15, "p": -12, "n": -9, "u": -6, "µ": -6, "μ": -6, "m": -3, "": 0, "k": 3, "M": 6}
 _SCALED = r"(?P<prefix>[fpnuµμmkM]?)(?P<base>W(?:/c?m(?:2|²|\^2))?|[VAJs]|Hz|cps|lx|m)"
 _SCALES = {
-    "db": r"dB(?:[muµμ]V(?:/m)?|sm|FS|[mWcuVir])?|DB[Mm]?|Dbm?|dbm?|[Dd]ecibels?",
+    "db": r"dB(?:[muµμ]V(?:/m)?|sm|FS|[mWcuVir])?|DB[Mm]?|Dbm?|dbm?",
     "degrees": r"°|[Dd]eg(?:rees?)?|DEG",
     "radians": r"[Rr]ad(?:ians?)?",
 }
@@ -90,13 +90,19 @@ def declared_unit(remark: str) -> str:
     """The unit in a line that says only "Units: mW" or "power in dBm"."""
     if not (found := _DECLARATION.fullmatch(remark[:400])):
         return ""
-    is_unit = UNIT.fullmatch(found["unit"]) or re.fullmatch("volts?|watts?", found["unit"], re.I)
-    return found["unit"] if scale(found["unit"]) or (found["key"] and is_unit) else ""
+    written = found["unit"]
+    if found["key"]:
+        is_unit = (
+            scale(written) or UNIT.fullmatch(written) or re.fullmatch("(?i)volts?|watts?", written)
+        )
+        return written if is_unit else ""
+    return written if scale(written) in _SCALES else ""
 
 
 def scale(unit: str) -> str:
     """Which conversion a unit calls for, if any."""
-    found = (name for name, spellings in _SCALES.items() if re.fullmatch(spellings, unit))
+    spelt = re.sub("(?i)^decibels?$", "dB", unit)
+    found = (name for name, spellings in _SCALES.items() if re.fullmatch(spellings, spelt))
     return next(found, "magnitude" if _MAGNITUDE.fullmatch(unit) else "")
 
 
@@ -223,7 +229,7 @@ def failure(text: str) -> Force | None:
     spoken = " ".join(words(text[:400]))
     if re.fullmatch(rf"(({_FAILURE})\b ?)+", spoken):
         return Force.STATED
-    return Force.SUGGESTED if re.match(rf"({_FAILURE})\b", spoken) else None
+    return Force.SUGGESTED if re.match(rf"(?!lost|dropped)({_FAILURE})\b", spoken) else None
 
 
 # Halves of complex numbers

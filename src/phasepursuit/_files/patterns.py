@@ -67,7 +67,9 @@ def rises(cells: NDArray) -> bool:
 
 
 def is_whole_among_fractions(cells: NDArray, others: NDArray) -> bool:
-    return bool(is_whole(cells) and cells.any() and not is_whole(others))
+    """Most of the others, for there may be more labels among them."""
+    is_whole_row = is_whole(cells) and cells.any()
+    return bool(is_whole_row and 2 * sum(map(is_whole, others)) < len(others))
 
 
 def stands_apart(cells: NDArray, others: NDArray) -> bool:
@@ -91,10 +93,10 @@ def dwarfs(cells: NDArray, others: NDArray) -> bool:
     return bool(np.abs(cells).max() > 5 * sizes[len(sizes) // 2] > 0)
 
 
-def is_small_beside(cells: NDArray, others: NDArray) -> bool:
-    """As an uncertainty is beside some row of readings."""
+def is_within(share: float, cells: NDArray, others: NDArray) -> bool:
+    """Of the size of some other row, as an uncertainty is."""
     sizes = _sizes(others).mean(axis=1)
-    return cells.min() >= 0 and cells.mean() < 0.5 * sizes.max()
+    return cells.min() >= 0 and cells.mean() < share * sizes.max()
 
 
 def follows_one(cells: NDArray, others: NDArray) -> bool:

@@ -77,8 +77,9 @@ def _empty_rows(table: Table, is_numbered: bool) -> Iterator[tuple[int, Grounds]
     top = side.places[0]
     while not any(side.others.get(top - 1, ["no row"])):
         top -= 1
-    is_under_title = top > 1 and top - 1 not in side.headers
-    if not (is_numbered or is_under_title or len(side.places) == 1):
+    is_under_title = top - 1 not in side.headers and any(place < top for place in side.others)
+    is_beside_labels = side.noun == "column" and top > 1
+    if not (is_numbered or is_under_title or is_beside_labels or len(side.places) == 1):
         yield from ((place, _UNCLEAR) for place in range(top, side.places[0]))
 
 

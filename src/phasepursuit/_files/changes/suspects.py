@@ -49,7 +49,10 @@ def among_unknowns(table: Table) -> list[Suspect]:
         if row in paired:
             return None
         grounds = Grounds.PROVEN if row in summaries else Grounds.FAINT
-        return _firmer(_by_name(table, row, kind, grounds), _unlike_a_design(table, row))
+        by_name = _by_name(table, row, kind, grounds)
+        if by_name and by_name.grounds is Grounds.FAINT and table.rows.commented:
+            by_name = None  # a word in a comment, and no more
+        return _firmer(by_name, _unlike_a_design(table, row))
 
     return _gather(table, suspect, by_unit=np.iscomplexobj(table.values))
 
@@ -61,6 +64,8 @@ def among_measurements(table: Table) -> list[Suspect]:
 
     def suspect(row: int, kind: str) -> Suspect | None:
         cells, others = _cells_and_others(table, row)
+        if kind and table.rows.commented and not patterns.counts(cells):  # so the shape decides
+            return Suspect(row, "a heading", Grounds.UNLIKELY, is_named=True)
         if kind and not table.rows.commented:
             if row in summaries:
                 return Suspect(row, names.SUMMARY, Grounds.LIKELY, is_named=True)
@@ -94,7 +99,7 @@ def _gather(
     count = len(table.values)
     if count < 2 or table.rows.picked:
         return []
-    kinds = _kinds(table.rows, by_unit)
+    kinds = _kinds(table.rows, by_unit and not table.rows.commented)
     rows = {*kinds, *range(min(count, _EDGE)), *range(max(count - _EDGE, 0), count)}
     found = [each for row in sorted(rows) if (each := suspect(row, kinds.get(row, "")))]
     found.sort(key=lambda each: ([*Grounds].index(each.grounds), not each.is_named))
@@ -171,17 +176,17 @@ def _by_name(table: Table, row: int, kind: str, grounds: Grounds) -> Suspect | N
 
 def _borne_out(kind: str, cells: NDArray, others: NDArray, unproven: Grounds) -> Grounds | None:
     """None if the numbers refute the name."""
-    if kind == names.SUMMARY:
-        return unproven
     if kind == names.REMARK or not cells.size or cells.imag.any():
         return None
+    if kind == names.SUMMARY:
+        return unproven
     cells = cells.real
     if kind in (names.INDEX, _CORNER) and patterns.counts(cells):
         return Grounds.PROVEN
     if kind == names.SPREAD:
-        if not patterns.is_small_beside(cells, others):
-            return unproven
-        return Grounds.LIKELY_IF_UNFIT if patterns.follows_one(cells, others) else Grounds.LIKELY
+        if patterns.follows_one(cells, others) and patterns.is_within(0.5, cells, others):
+            return Grounds.LIKELY_IF_UNFIT
+        return Grounds.LIKELY if patterns.is_within(0.15, cells, others) else unproven
     is_label_like = (
         patterns.is_sorted(cells, least=3)
         or patterns.is_steady(cells, others)
@@ -190,7 +195,7 @@ def _borne_out(kind: str, cells: NDArray, others: NDArray, unproven: Grounds) ->
     )
     if kind == names.INDEX:
         is_key = is_label_like or np.unique(cells).size == cells.size
-        return Grounds.LIKELY if is_key and patterns.is_whole(cells) else None
+        return Grounds.LIKELY if is_key and patterns.is_whole(cells) and np.ptp(cells) else None
     if is_label_like or (kind == names.TIME and patterns.rises(cells)):
         return Grounds.LIKELY
     return Grounds.POSSIBLE if kind == _CORNER else unproven
@@ -269,8 +274,10 @@ def _unlike_a_design(table: Table, row: int) -> Suspect | None:
     if cells.size < 4 or cells.imag.any():
         return None
     cells, is_outer = cells.real, row in (0, len(table.values) - 1)
-    if table.origin == "array" and not (is_outer and patterns.dwarfs(cells, others)):
-        return None
+    if table.origin == "array":  # into which a label has to be put on purpose
+        if not (is_outer and np.abs(cells).max() > 5 * np.abs(others).max()):
+            return None
+        return Suspect(row, "a label", Grounds.POSSIBLE if patterns.counts(cells) else Grounds.ODD)
     has_odd_name = _has_odd_name(table.rows, row)
     if patterns.counts(cells) and (is_outer or table.rows.is_named):
         return _numbering(row, others)

@@ -240,6 +240,11 @@ def as_phasors(case: Case, values: NDArray, columns: Side | None = None) -> NDAr
         return values
     misfit, real = case.expected.misfit, values.real
     claims = _merged(_file_claims(case), _claims_of(columns) if columns else {})
+    stated = [names.scale(names.unit(name)) for name in columns.names] if columns else []
+    for unit in ("degrees", "radians"):  # of most columns, so the rest may be labels
+        claims = _merged(
+            claims, {unit: Force.SUGGESTED} if 2 * stated.count(unit) > len(stated) else {}
+        )
 
     def test(unit: str) -> int:
         return compare(misfit(real, True), misfit(phasors(real, unit), True))

@@ -17,7 +17,7 @@ _PAIR = re.compile(rf"\(\s*({_REAL})\s*,\s*\+?({_REAL})\s*\)")  # C++'s and Fort
 _SIGN_IN_COMPLEX = re.compile(
     r" *([+-]) +(?=-?[\d.,`]*(?:(?:[eEf]|\*\^)[+-]?\d+)?[* ]?(?:im|[ijIJ])\b)"
 )
-_SPACED_SUFFIX = re.compile(rf"(?<=[\d.]) (?=(?:I|{UNIT.pattern})(?!\S))")
+_SPACED_SUFFIX = re.compile(rf"(?<!\S)([-+(\d.]\S*(?<=[\d.])) (?=(?:I|{UNIT.pattern})(?!\S))")
 _SPACED_CELL = re.compile(r'"([^"]*)"|(\([^()]*\)|[^ \t]+)')
 
 
@@ -87,7 +87,7 @@ def split(text: str, separator: str) -> list[str]:
     if separator != ";":
         text = text.rstrip("; ")  # as MATLAB ends a row
     if separator == " ":
-        text = _SPACED_SUFFIX.sub("", text)
+        text = _SPACED_SUFFIX.sub(r"\1", text)
         joined = _SIGN_IN_COMPLEX.sub(r"\1", text) if "+ " in text or "- " in text else text
         cells = [quoted or bare for quoted, bare in _SPACED_CELL.findall(joined)]
     elif not separator:
