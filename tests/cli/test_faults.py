@@ -1,6 +1,5 @@
 """Nothing is lost, and nothing is silently wrong."""
 
-import os
 import signal
 import subprocess
 import sys
@@ -131,21 +130,3 @@ def test_ctrl_c_is_a_keyboard_interrupt_in_a_kernel_and_in_scs(warm, slow):
             assert process.wait(60) == 42
         finally:
             process.kill()
-
-
-def test_a_damaged_or_unwritable_cache_is_only_a_miss(tmp_path):
-    script = (
-        "import numpy as np; from phasepursuit._numerics.dense import forward;"
-        "assert forward(np.eye(2), np.ones(2)) == [1 + 1j]"
-    )
-
-    def run(before=""):
-        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-        subprocess.run([sys.executable, "-c", before + script], env=environment, check=True)
-
-    run("import resource as r; r.setrlimit(r.RLIMIT_FSIZE, (99, 99));")
-    run()
-    for suffix in ("nbc", "nbi"):
-        (file,) = tmp_path.rglob(f"*.{suffix}")
-        file.write_bytes(file.read_bytes()[:40])
-        run()

@@ -105,7 +105,7 @@ def test_mappings_may_be_cases(plan_study):
 def test_trials_have_a_limit(plan_study, trials, words):
     for arguments in ({"trials": trials}, {"config": {"trials": trials}}):
         with pytest.raises(ConfigError, match=f"trials: .*{words}"):
-            plan_study(**arguments)
+            plan_study(**arguments, batch_size=4)
     assert len(plan_study(trials=1e3).studies["mine"].batches) == 10
 
 

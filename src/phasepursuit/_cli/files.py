@@ -70,10 +70,9 @@ def load(
         found = reader.load(source, role, answers_for(role, arguments), admit)
     if found.links:
         outputs.check(arguments, found.links)
+    taken = vars(arguments).setdefault("taken", {})
     for file in reader.split_name(source)[0]:
-        other = (
-            vars(arguments).setdefault("taken", {}).setdefault((file.resolve(), found.part), role)
-        )
+        other = taken.setdefault((file.resolve(), found.part), role)
         if other != role:
             raise ValueError(f"{file} would be both {other} and {role}. Pick each with FILE:NAME.")
     return found

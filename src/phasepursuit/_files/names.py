@@ -91,12 +91,9 @@ def declared_unit(remark: str) -> str:
     if not (found := _DECLARATION.fullmatch(remark[:400])):
         return ""
     written = found["unit"]
-    if found["key"]:
-        is_unit = (
-            scale(written) or UNIT.fullmatch(written) or re.fullmatch("(?i)volts?|watts?", written)
-        )
-        return written if is_unit else ""
-    return written if scale(written) in _SCALES else ""
+    is_linear = UNIT.fullmatch(written) or re.fullmatch("(?i)volts?|watts?", written)
+    is_unit = scale(written) or is_linear if found["key"] else scale(written) in _SCALES
+    return written if is_unit else ""
 
 
 def scale(unit: str) -> str:
@@ -117,22 +114,24 @@ def claims(text: str, *, own: bool) -> Claims:
         return found | ({stated: Force.STATED} if (stated := scale(unit(text))) else {})
     text = text[:400]
     bare = _without_quantities(text)
-    is_name = own and len(bare.split()) <= 4
+    is_name, is_current = own and len(bare.split()) <= 4, not _NO_LONGER.search(text)
     found = {}
     for name, hint in _HINTS.items():
-        if name == "magnitude" and _SQUARED.search(text):
-            continue
-        if re.search(rf"\b({hint})\b", " ".join(words(text))):
-            loose = re.search(rf"\b({hint})\b", " ".join(words(bare))) and not _NO_LONGER.search(
-                text
-            )
-            firm = loose and (name == "db" or (is_name and name == "magnitude"))
-            found[name] = Force.SUGGESTED if firm else Force.MENTIONED
-    if own and not _NO_LONGER.search(text) and (stated := scale(unit(text))):
+        if _has_word(hint, text):
+            is_telling = name == "db" or (is_name and name == "magnitude")
+            is_firm = is_telling and is_current and _has_word(hint, bare)
+            found[name] = Force.SUGGESTED if is_firm else Force.MENTIONED
+    if own and is_current and (stated := scale(unit(text))):
         found[stated] = Force.STATED
-    elif is_name and not _SQUARED.search(text) and _is_magnitude(bare):
+    elif is_name and _is_magnitude(bare):
         found["magnitude"] = Force.STATED
+    if _SQUARED.search(text):
+        found.pop("magnitude", None)
     return found
+
+
+def _has_word(pattern: str, text: str) -> bool:
+    return any(re.fullmatch(pattern, word) for word in words(text))
 
 
 def _is_magnitude(name: str) -> bool:
@@ -259,18 +258,14 @@ def halves(names: list[str]) -> Halves | None:
         seconds = [k for k, name in enumerate(spoken) if second & {*name}]
         firsts = [k for k, name in enumerate(spoken) if first & {*name} and not second & {*name}]
         # A letter, or a word such as "gain" or "angle", means a half only if most names are such.
-        is_telling = (
-            "imag" in second or 2 * len(firsts + seconds) > len(names) + 1 or len(names) == 2
-        )
-        if firsts and seconds and is_telling:
-            rest = [
-                tuple(word for word in name if word not in first | second | _UNIT_WORDS)
-                for name in spoken
-            ]
-            partners = {rest[k]: k for k in seconds}
-            if len(firsts) == len(seconds) == len(partners) and partners.keys() == {
-                rest[k] for k in firsts
-            }:
-                seconds = [partners[rest[k]] for k in firsts]
+        are_most = 2 * len(firsts + seconds) > len(names) + 1
+        if firsts and seconds and (are_most or "imag" in second):
+            telling = first | second | _UNIT_WORDS
+            rests = [tuple(word for word in name if word not in telling) for name in spoken]
+            partners = {rests[k]: k for k in seconds}
+            if sorted(rests[k] for k in firsts) == sorted(partners) and len(partners) == len(
+                seconds
+            ):
+                seconds = [partners[rests[k]] for k in firsts]
             return Halves(firsts, seconds, polar="phase" in second)
     return None

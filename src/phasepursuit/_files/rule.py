@@ -6,7 +6,8 @@ how well it fits. A change needs two of them. Where two readings remain, the use
 whatever the user says holds. Every change is noted.
 
 The modules in `changes` hear the name and the numbers, and propose a `Change` on some `Grounds`.
-`decide` then hears the other file and the user. No change is made anywhere else.
+`decide` then hears the other file and the user. Nothing is guessed anywhere else; `captures` and
+`matrices` only give the order of the steps.
 """
 
 from collections.abc import Callable
@@ -59,9 +60,7 @@ class Change(NamedTuple):
     key: str  # the answer that settles it: "numbering"
     changed: tuple[str, str]  # its value for the change, and what that gives: "skip", "to drop it"
     unchanged: tuple[str, str]
-    is_plain: bool = (
-        False  # whether the file says it so clearly that a note will do, with no warning
-    )
+    is_plain: bool = False  # so clear from the file that it needs a note, but no warning
 
 
 class Case(NamedTuple):

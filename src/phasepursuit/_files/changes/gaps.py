@@ -88,11 +88,8 @@ def _worded_rows(table: Table) -> Iterator[tuple[int, Grounds]]:
     side = table.rows
     first, last = side.places[0], side.places[-1]
     worded = sorted(place for place, cells in side.others.items() if any(cells))
-    siblings = (
-        {names.stem(name) for name in side.names if names.stem(name) != name}
-        if worded and side.is_named
-        else ()
-    )
+    numbered = filter(lambda name: names.stem(name) != name, side.names if worded else ())
+    siblings = {*map(names.stem, numbered)}  # of run1 and run3, run2 is one
 
     def judge(place: int) -> Grounds | None:
         """None for a title, a header, a footer or a column of text."""
@@ -167,10 +164,8 @@ def check_lines(table: Table, is_complete: bool) -> None:
     width = table.values.size // len(lines.places)
     for place, cells in lines.others.items():
         if place in lines.inside and any(cells):
-            shown, wanted = (
-                " ".join(cells).strip()[:40],
-                "a number" if width == 1 else f"{width} numbers",
-            )
+            shown = " ".join(cells).strip()[:40]
+            wanted = "a number" if width == 1 else f"{width} numbers"
             fault = f"line {place}, {shown!r}, is not {wanted} like the other lines"
             if not is_complete:
                 raise ValueError(f"{fault}. Mend it, or start it with # to skip it.")

@@ -37,20 +37,22 @@ _GROUNDS = {
 _MOST_DECIBELS = 400
 
 
-def _choose(case: Case, key: str, claims: Claims, test: Callable[[str], int]) -> str:
-    """The first of the scales that are claimed, firmest first, which the rule accepts."""
+def _choose(
+    case: Case, key: str, claims: Claims, said: list[str], test: Callable[[str], int]
+) -> str:
+    """The firmest of the claims that the rule accepts. `said` has the names that they are from."""
     plain, *scales = meanings = _MEANINGS[key]
     claimed = sorted(filter(claims.__contains__, scales), key=claims.__getitem__, reverse=True)
     if answer := getattr(case.answers, key):
         if claimed and claims[claimed[0]] is Force.STATED and claimed[0] != answer:
-            doubt(f"the file says {claimed[0]}, but is read as --{key} {answer}.")
+            doubt(f"{_quote(case, said, claimed[0])}, but is read as --{key} {answer}.")
         case.reading.notes += [f"converted from {answer}"] * (answer != plain)
         return answer
     for scale in claimed:
         is_stated = claims[scale] is Force.STATED
         change = Change(
             _GROUNDS[claims[scale]],
-            f"the file {'says' if is_stated else 'mentions'} {scale}, which may be its unit",
+            f"{_quote(case, said, scale)}, which may give its unit",
             f"converted from {scale}",
             key,
             (scale, meanings[scale]),
@@ -60,6 +62,12 @@ def _choose(case: Case, key: str, claims: Claims, test: Callable[[str], int]) ->
         if decide(case, change, partial(test, scale)):
             return scale
     return plain
+
+
+def _quote(case: Case, said: list[str], scale: str) -> str:
+    texts = *said, case.reading.unit, case.reading.name, *case.reading.remarks
+    found = (" ".join(text.split()) for text in texts if scale in names.claims(text, own=True))
+    return f"the file says {next(found, scale)[:60]!r}"
 
 
 def _merged(*each: Claims) -> Claims:
@@ -108,11 +116,11 @@ def in_one_unit(case: Case, table: Table) -> Table:
         return table
     if not (converted := names.prefix_factors(found)):
         key = "units" if case.expected.role == "y" else "phases"
-        in_cells = {*table.units.flat} - {""} if table.units is not None else set()
-        if getattr(case.answers, key) or (
-            len(in_cells) < 2 and sum(map(names.has_prefixes, found)) < 2
-        ):
-            return table  # what the names say of dB is weighed capture by capture
+        in_cells = set() if table.units is None else {*table.units.flat} - {""}
+        # What the names say of dB is weighed later, capture by capture.
+        do_clash = len(in_cells) > 1 or sum(map(names.has_prefixes, found)) > 1
+        if getattr(case.answers, key) or not do_clash:
+            return table
         raise ValueError(
             f"the units differ ({', '.join(sorted(found))}), and not only by a prefix. Pick a "
             f"column with FILE:NAME, or say what all are in with --{key}."
@@ -141,11 +149,8 @@ def in_intensity(values: NDArray, scale: str) -> NDArray:
     plain = np.ma.filled(values, 0).astype(float)
     with np.errstate(over="ignore"):  # the caller refuses what is not finite
         converted = 10 ** (plain / 10) if scale == "db" else plain**2
-    return (
-        np.ma.masked_where(np.ma.getmask(values), converted)
-        if np.ma.is_masked(values)
-        else converted
-    )
+    mask = np.ma.getmask(values)
+    return np.ma.masked_array(converted, mask) if mask.any() else converted
 
 
 def without_overloads(table: Table) -> Table:
@@ -169,32 +174,37 @@ def best_misfit(case: Case, table: Table, row: int) -> float:
     return np.fmin.reduce(misfits)
 
 
-def as_intensities(case: Case, table: Table) -> NDArray:
-    """Each row is a capture. Those with unlike names are judged apart, and must agree."""
-    table = in_one_unit(case, table)
+def _claims_by_capture(case: Case, table: Table) -> dict[int, Claims]:
+    """For one capture of each kind that the file speaks of differently."""
     common = _claims_of(table.rows)
-    shared = _merged(
-        _file_claims(case), _claims_of(table.columns), common if table.rows.commented else {}
-    )
-    kinds: dict[frozenset, int] = {}
-    stems: set[str] = set()
+    shared = _merged(_file_claims(case), _claims_of(table.columns))
+    found: dict[int, Claims] = {}
+    stems = set()
     for row, name in enumerate(table.rows.names):
-        if (stem := names.stem(name)) not in stems and np.isfinite(table.values[row]).any():
-            stems.add(stem)
-            own = {} if table.rows.commented else names.claims(name, own=True)
-            if own.get("db") is not Force.STATED:  # a word counts only if all the names have it
-                own = {scale: common.get(scale, force) for scale, force in own.items()}
-            kinds.setdefault(frozenset(_merged(shared, own).items()), row)
-    scales, notes = {}, case.reading.notes
-    for claims, row in kinds.items() or [(frozenset(), 0)]:
-        test = partial(_test_scale, case, table.values[row], dict(claims))
-        scales[_choose(case, "units", dict(claims), test)] = row
+        if names.stem(name) in stems or not np.isfinite(table.values[row]).any():
+            continue
+        stems.add(names.stem(name))
+        own = common if table.rows.commented else names.claims(name, own=True)
+        if own.get("db") is not Force.STATED:  # a mere word counts only if all the names have it
+            own = {scale: common.get(scale, force) for scale, force in own.items()}
+        if (claims := _merged(shared, own)) not in found.values():
+            found[row] = claims
+    return found or {0: {}}
+
+
+def as_intensities(case: Case, table: Table) -> NDArray:
+    """Each row is a capture, and all must be in one scale."""
+    table, scales = in_one_unit(case, table), {}
+    for row, claims in _claims_by_capture(case, table).items():
+        said = [table.rows.names[row], table.columns.names[0]]
+        test = partial(_test_scale, case, table.values[row], claims)
+        scales[_choose(case, "units", claims, said, test)] = row
     if len(scales) > 1:
         raise ValueError(
             f"{' and '.join(map(table.rows.place, scales.values()))} hold different quantities. "
             "Pick those you mean with FILE:NAME, or pass --units."
         )
-    (case.reading.scale,), notes[:] = scales, dict.fromkeys(notes)
+    (case.reading.scale,) = scales
     _check_signs(np.ma.filled(table.values, 0), case.reading.scale)
     return in_intensity(table.values, case.reading.scale)
 
@@ -240,16 +250,16 @@ def as_phasors(case: Case, values: NDArray, columns: Side | None = None) -> NDAr
         return values
     misfit, real = case.expected.misfit, values.real
     claims = _merged(_file_claims(case), _claims_of(columns) if columns else {})
-    stated = [names.scale(names.unit(name)) for name in columns.names] if columns else []
-    for unit in ("degrees", "radians"):  # of most columns, so the rest may be labels
-        claims = _merged(
-            claims, {unit: Force.SUGGESTED} if 2 * stated.count(unit) > len(stated) else {}
-        )
+    said = [*columns.names] if columns else []
+    stated = [names.scale(names.unit(name)) for name in said]
+    for unit in ("degrees", "radians"):
+        if 2 * stated.count(unit) > len(said):  # so the other columns may be labels
+            claims = _merged(claims, {unit: Force.SUGGESTED})
 
     def test(unit: str) -> int:
         return compare(misfit(real, True), misfit(phasors(real, unit), True))
 
-    if (unit := _choose(case, "phases", claims, test)) != "none":
+    if (unit := _choose(case, "phases", claims, said, test)) != "none":
         return phasors(real, unit)
     if claims.get("db") is Force.STATED and not (case.answers.phases or misfit(real, True) < GOOD):
         raise ValueError(

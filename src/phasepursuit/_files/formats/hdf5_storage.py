@@ -107,10 +107,8 @@ def mask_unwritten(reading: Reading, dataset: Any) -> None:
 
 def _mapped(dataset: Any) -> NDArray:
     """HDF5 applies the selections itself, to a copy of the dataset's shape in memory."""
-    h5py, selections = (
-        needed("h5py", "An HDF5 file"),
-        [each.vspace for each in dataset.virtual_sources()],
-    )
+    h5py = needed("h5py", "An HDF5 file")
+    selections = [source.vspace for source in dataset.virtual_sources()]
     if not all(map(_count, selections)):
         return np.ones(dataset.shape, bool)
     with h5py.File("mapped", "w", driver="core", backing_store=False) as scratch:

@@ -35,9 +35,7 @@ def find_separator(lines: list[Line], decimal: str | None) -> str:
     sample = max(reversed(texts), key=_numbers_less_words)
     bare = re.sub(r'"[^"]*"', "0", sample).strip(" ").strip(";").rstrip("\t")
     for separator in ";|\t":
-        cells = (
-            cell.strip() for cell in bare.split(separator)
-        )  # it may be only in a label, as |y|
+        cells = map(str.strip, bare.split(separator))  # it may be only in a label, such as |y|
         if separator in bare and ",\t" not in bare and any(map(is_value, cells)):
             return separator
     if _is_one_column(lines, decimal):

@@ -71,10 +71,9 @@ def find_layout(lines: list[Line], separator: str) -> Layout:
         if width > 1 and (_is_labels(cells) if k == 0 else k in may_be_text and _is_text(cells))
     ]
     headers = _header_rows(above, width, columns[0])
-    is_title = headers and separator == " " and above[-1].width > width
-    comment = (
-        [] if headers and not is_title else _commented_header(lines, body[0].line, width, separator)
-    )
+    comment = []
+    if not headers or (separator == " " and above[-1].width > width):  # so more likely a title
+        comment = _commented_header(lines, body[0].line, width, separator)
     span = range(body[0].line, body[-1].line + 1)
     return Layout(span, width, comment or headers, bool(comment), texts, body)
 

@@ -80,7 +80,5 @@ def _with_keys(message: str, key: str, file: dict[str, Any]) -> str:
         return message
     verbs = {"P": "Say ", "p": "say ", None: ""}
     spelt = _FLAG.sub(lambda flag: f"{verbs[flag[1]]}`{flag[2]}: {flag[3]}`", message)
-    example = (
-        f"{key.rpartition('.')[2]}: {{file: {Path(file['path']).name}, {first[2]}: {first[3]}}}"
-    )
-    return f"{spelt} For example, {example}"
+    mapping = f"{{file: {Path(file['path']).name}, {first[2]}: {first[3]}}}"
+    return f"{spelt} For example, {key.rpartition('.')[2]}: {mapping}"

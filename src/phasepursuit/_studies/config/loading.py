@@ -12,7 +12,7 @@ from phasepursuit._studies.names import file_name
 
 _BASES = ("setup", "leaderboard")  # to extend; they are no studies themselves
 _YIELDING = ("extra", "leaderboard", "audit")
-_MOST_BATCHES = 10_000  # of one series. Each is a job, and all are planned before any starts
+_MOST_JOBS = 10**6  # of all the studies, for all are planned before any job starts
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,7 @@ def load_all(config: Config, folder: Path) -> list[Loaded]:
                 for output in other.views.keys() & study.views.keys():
                     raise ConfigError(f"outputs: study {other.name} also makes figures/{output}.")
         studies.append(study)
+    _check_jobs(sum(len(study.batches) * len(study.series) for study in studies))
     return studies
 
 
@@ -98,13 +99,13 @@ def _load(
     cases = settings.expand(study, path.parent, min(size, trials))
     planned, refusal = runs.expand(study, cases, path.parent, config), ""
     try:
-        _check_batches(trials, size)
         runs.check_sizes(planned, cases)
     except ConfigError as mistake:
         if group == "own":
             raise
-        refusal, trials = f"config/{group}/{path.name}: {mistake}", min(trials, size)
+        refusal = f"config/{group}/{path.name}: {mistake}"
     series = views.every_series(cases, planned)
+    _check_jobs(-(-trials // size) * len(series))
     prefix = {"paper": "", "leaderboard": "leaderboard/"}.get(group, "extra/")
     shown = {} if group == "audit" else views.expand(name, study, series)
     return Loaded(
@@ -120,11 +121,11 @@ def _load(
     )
 
 
-def _check_batches(trials: int, size: int) -> None:
-    if trials > _MOST_BATCHES * size:
+def _check_jobs(count: int) -> None:
+    if count > _MOST_JOBS:
         raise ConfigError(
-            f"trials: {trials:,} trials in batches of {size:,} are over {_MOST_BATCHES:,} jobs for "
-            "each method and case. Lower it, or raise batch_size."
+            f"trials: that makes {count:,} jobs, and {_MOST_JOBS:,} is the most that can be "
+            "planned. Lower it, or raise batch_size."
         )
 
 
