@@ -42,15 +42,16 @@ class Judge:
                 judged.append(Part(check, name, estimate, verdict))
         return judged
 
-    def verdicts(self, finding: Finding) -> tuple[Verdicts, dict[str, Verdicts]]:
-        """Its verdicts, and by the words for each choice that moves them, what they would be."""
+    def verdicts(self, finding: Finding) -> tuple[Verdicts, dict[str, dict[str, str]]]:
+        """Its verdicts, and by choice and then by reading, those that would be different."""
         ours = self._under(choices.OURS, finding)
         strict, lenient = ours
         moved = {}
         for choice in choices.OTHERS:
             other = self._under(choice, finding)
-            if other != ours:
-                moved[choice.words] = other
+            readings = zip(Verdicts._fields, ours, other, strict=True)
+            if changed := {reading: new for reading, old, new in readings if new != old}:
+                moved[choice.words] = changed
             # What the paper leaves open can undo a strict verdict, or rescue a lenient one.
             if choice.unstated and (ours.strict, other.strict) == (REPRODUCED, NOT_REPRODUCED):
                 strict = f"{DEPENDS} {choice.unstated}"

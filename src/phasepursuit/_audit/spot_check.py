@@ -17,8 +17,8 @@ from phasepursuit._studies.artifacts import read_arrays, write_arrays
 from phasepursuit._studies.plan import Plan
 from phasepursuit._studies.stages import crb, estimates, generate, scores
 
-_ROUNDING = 1e-3
-_STEPS = 0.05  # rounding can move the step at which a method comes to rest
+_ROUNDING = 0.005
+_STEPS = 0.3  # rounding moves the step at which B-FPP comes to rest, at 0 dB by 15%
 
 
 def first_blocks(plan: Plan) -> pd.DataFrame:

@@ -156,7 +156,8 @@ def _own_tables(parts: list[dict[str, Any]]) -> str:
     return "The paper's own tables pass the parts that they hold." if passes else ""
 
 
-def _moved(choice: str, other: Verdicts, finding: Finding) -> str:
-    if not finding.lenient or other.strict == other.lenient:
-        return f"With {choice}: {other.strict}."
-    return f"With {choice}: strictly {other.strict}, leniently {other.lenient}."
+def _moved(choice: str, changed: dict[str, str], finding: Finding) -> str:
+    if not finding.lenient:
+        return f"With {choice}: {changed[STRICT]}."
+    readings = (f"{reading}ly {verdict}" for reading, verdict in changed.items())
+    return f"With {choice}: {', '.join(readings)}."
