@@ -162,7 +162,8 @@ class _Learner:
 
     def _finished(self, fits: list[Fit]) -> list[Fit]:
         inexact = any(not fit.detector.noise.independent for fit in fits)
-        tol = max(self.limits.tol, selection.INEXACT_TOL * inexact)
+        # With a calibration, such a misfit falls slowly for ever.
+        tol = max(self.limits.tol, selection.INEXACT_TOL * inexact * (1 + 4 * self.model.coupled))
         return refine([fit.with_learnt_precisions() for fit in fits], self.limits.max_iter, tol)
 
     def _pilots(
@@ -203,7 +204,7 @@ class _Learner:
             return Solution(_as_exact(fit, request), outcome)
         if residuals.bend(fit) > _BENT:
             return Solution(fit, outcome, (_NOT_LINEAR,))
-        return Solution(fit, outcome, is_patchy=residuals.patchy(fit))
+        return Solution(fit, outcome, is_patchy=_is_inexact(fit))
 
     def _without_empty_groups(self, found: Solution, request: Request) -> Solution | None:
         """The solution without a group of readings, if that lets the others fit far better."""
@@ -271,6 +272,11 @@ def _is_no_better(fit: Fit, white: Fit) -> bool:
     return fit.relative_noise > (
         _HOPELESS if white.spare >= 2 * accounts.FEWEST_SPARE else accounts.LOOSE
     )
+
+
+def _is_inexact(fit: Fit) -> bool:
+    """A calibration can whiten the model's own error, which then shows only in how it grows."""
+    return residuals.patchy(fit) or (fit.model.coupled and not fit.detector.noise.independent)
 
 
 def _as_exact(fit: Fit, request: Request) -> Fit:

@@ -12,7 +12,9 @@ from phasepursuit._noise.losses import Likelihood, Loss
 from phasepursuit._numerics.quasi_newton import Descent, Evaluation, minimise
 
 STEPS = 40  # of a descent that is not the last; they rarely run out
-_COUPLED_STEPS = 20  # of a long descent, before which a diagonal misjudges what is left to gain
+# Until a long descent has taken so many steps, a diagonal misjudges what is left to gain. They
+# are limited in M times their number too.
+_COUPLED_STEPS, _COUPLED_WORK = 20, 2**22
 _FINE = 1e-3  # noise over signal, at which single precision has three digits to spare
 # Gauss-Newton matrices are formed from the first step if M·P² for all rows is within this.
 # Otherwise their diagonals serve, until as many steps have been spent as this says.
@@ -72,7 +74,8 @@ def descend(
         found = Evaluation(costs, linearised.means, lambda: linearised.pull(slopes), hessians)
         return found if precisions is None else _with_penalty(found, points, precisions)
 
-    min_iter = _COUPLED_STEPS * (model.coupled and not model.dense and max_iter > STEPS)
+    is_long = model.coupled and not model.dense and max_iter > STEPS
+    min_iter = is_long * min(_COUPLED_STEPS, _COUPLED_WORK // loss.readings)
     most = max(_MOST_ENTRIES // (loss.readings * (model.size if model.dense else 1)), 1)
     if len(starts) <= most:
         return minimise(objective, starts, max_iter, tol, loss.floors[captures], min_iter)

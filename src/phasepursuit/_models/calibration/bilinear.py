@@ -86,3 +86,8 @@ def damped(curvatures: NDArray) -> NDArray:
     """Zero stays zero. The usual curvature is that of the entries which have the most."""
     usual = np.vdot(curvatures, curvatures) / (curvatures.sum() or 1.0)
     return curvatures + _DAMPING * usual * (curvatures > 0)
+
+
+def tilt_of(field: NDArray) -> NDArray:
+    """The mean step of phase from a pixel to the next, along rows and along columns."""
+    return np.angle([np.vdot(field, np.roll(field, -1, axis)) for axis in (0, 1)])

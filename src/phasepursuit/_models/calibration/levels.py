@@ -11,7 +11,8 @@ from phasepursuit._noise.faults import dark_level
 class Gain(Effect):
     """m·g for each group. The logarithms of g average zero, so that x keeps the scale."""
 
-    name, averages_zero, signed = "gain", True, False
+    name = "gain"
+    averages_zero, freed_late, signed = True, True, False
     symptom = "the source or the gain varied from frame to frame"
 
     def __init__(self, layout: Layout) -> None:

@@ -8,7 +8,7 @@ from scipy import fft
 
 from phasepursuit._core.problem import Problem
 from phasepursuit._models.base import Clues, Linearisation
-from phasepursuit._models.calibration.bilinear import Bilinear, damped
+from phasepursuit._models.calibration.bilinear import Bilinear, damped, tilt_of
 from phasepursuit._models.signal import Signal
 from phasepursuit.operators._instrument import gather_adjoint
 
@@ -64,8 +64,7 @@ class UnknownPupil(Bilinear):
 
     def conventional(self, point: NDArray) -> NDArray:
         x, pupil = self.estimate(point), self.pupil(point)
-        error = self._image(pupil * self.given.conj())
-        tilt = np.angle([np.vdot(error, np.roll(error, -1, axis)) for axis in (0, 1)])
+        tilt = tilt_of(self._image(pupil * self.given.conj()))
         x, pupil = x * np.exp(1j * tilt @ self._cells), pupil * np.exp(-1j * tilt @ self._passed)
         factor = np.linalg.norm(self.given) / np.linalg.norm(pupil)
         factor = factor * np.exp(1j * np.angle(np.vdot(pupil, self.given)))

@@ -9,7 +9,7 @@ from scipy import fft
 
 from phasepursuit._core.problem import Problem
 from phasepursuit._models.base import Clues, Linearisation
-from phasepursuit._models.calibration.bilinear import Bilinear, damped
+from phasepursuit._models.calibration.bilinear import Bilinear, damped, tilt_of
 
 _SPECIMEN_STEPS, _PROBE_STEPS, _POSITION_STEPS = 4, 25, 35  # of the stages of a start
 _NEW_MODE = 0.02  # the share of the power with which each further mode starts
@@ -20,7 +20,7 @@ class Scan(Bilinear):
     """A point holds the specimen, then the probe's modes and the positions' errors, if free.
 
     The errors are in pixels, and average zero. The probe keeps the power of the one that was given,
-    and the centre of its spectrum; its modes are orthogonal, the strongest first.
+    and its tilt; its modes are orthogonal, the strongest first.
     """
 
     def __init__(self, problem: Problem, probe: bool, positions: bool) -> None:
@@ -125,7 +125,7 @@ class Scan(Bilinear):
         specimen, probes, errors = self.parts(point, self.A.probes)
         _, sizes, modes = np.linalg.svd(probes.reshape(self.modes, -1), full_matrices=False)
         probes = (sizes[:, None] * modes).reshape(probes.shape)
-        tilt = _tilt(probes) - _tilt(self.A.probes)
+        tilt = tilt_of(probes[0] * self.A.probes[0].conj())
         probes = probes * np.exp(-1j * np.tensordot(tilt, np.indices(probes.shape[1:]), 1))
         specimen = specimen * np.exp(1j * np.tensordot(tilt, np.indices(specimen.shape), 1))
         scale = np.linalg.norm(self.A.probes) / np.linalg.norm(probes)
@@ -138,11 +138,6 @@ class Scan(Bilinear):
         both = {"probe": probes if self.modes > 1 else probes[0], "positions": positions}
         free = {"probe": self.probe_is_free, "positions": self.positions_are_free}
         return {name: value for name, value in both.items() if free[name]}
-
-
-def _tilt(probes: NDArray) -> NDArray:
-    """The mean step of phase from a pixel to the next, along rows and along columns."""
-    return np.angle([np.vdot(probes, np.roll(probes, -1, axis)) for axis in (1, 2)])
 
 
 class _Patterns(Linearisation):
