@@ -71,7 +71,9 @@ def main() -> None:
         for count in arguments.scans:
             show(count, *(f"{value:.3g}" for value in isolated(large_scan, count)))
         return
-    show("Fault", "Ignored, dB", "Calibrated, dB", "x covered", "Fault covered", "Advised", "Warned")
+    show(
+        "Fault", "Ignored, dB", "Calibrated, dB", "x covered", "Fault covered", "Advised", "Warned"
+    )
     show(*["---"] * 7)
     for name in arguments.names:
         rows = [measure(name, [arguments.seed, trial]) for trial in range(arguments.trials)]

@@ -86,7 +86,7 @@ def _scan(rng: Generator, fault: str) -> Faulty:
 
 
 def _pupil(rng: Generator) -> Faulty:
-    tilts = 0.055 * (np.indices((5, 5)).reshape(2, -1).T - 2)
+    tilts = 0.055 * (np.indices((5, 5)).reshape(2, -1).T - 2) + rng.uniform(-0.03, 0.03, (25, 2))
     optics = {"pixel": 1.0, "wavelength": 0.5, "numerical_aperture": 0.12, "tilts": tilts}
     true, A = (operators.FourierPtychography((16, 16), defocus=z, **optics) for z in (20, 0))
     side = len(A.image(np.zeros(A.shape[1])))

@@ -43,7 +43,9 @@ MODELS = {
     "modes": lambda: assembled(scan(modes=2), calibrate=("probe", "positions", "gain")),
     "near field": lambda: assembled(scan(wavelength=0.5, distance=4), calibrate=("probe",)),
     "pupil": lambda: assembled(
-        ops.FourierPtychography((8, 9), numerical_aperture=0.7, tilts=[(0, 0), (0.5, -0.4)], **OPTICS),
+        ops.FourierPtychography(
+            (8, 9), numerical_aperture=0.7, tilts=[(0, 0), (0.5, -0.4)], **OPTICS
+        ),
         calibrate=("pupil",),
     ),
     "zernike": lambda: assembled(

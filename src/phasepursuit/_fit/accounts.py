@@ -17,6 +17,7 @@ from phasepursuit._numerics.sampling import sample
 _SUSPECT, _GROWTH_HINT, _GROWTH_GAIN = 3.0, 1.5, 3.0
 LOOSE = 0.15  # noise over signal, at an SNR of 16 dB
 FEWEST_SPARE = 12  # with fewer, residuals show nothing
+_NEARLY_EXACT = 2e-3  # noise over signal
 _CERTAIN = 4.5  # the score at which a caller who stated white noise is warned
 _CAPTURABLE = 500  # spare readings, among fewer of which outliers can capture a fit unseen
 # The variance may differ from that of counts by this share, and so many standard errors.
@@ -61,8 +62,13 @@ def as_white(found: Fit, request: Request) -> Fit | None:
         return None
     if found.model.dense:
         return found
-    if not found.model.dense and request.outliers and residuals.patchy(lenient(found)):
-        return None  # which saves a long descent
+    # This saves a long descent. But so small a misfit may be only the search's own.
+    if (
+        request.outliers
+        and found.relative_noise > _NEARLY_EXACT
+        and residuals.patchy(lenient(found))
+    ):
+        return None
     return Fit(found.model, request.detector, found.point, found.means)
 
 

@@ -119,9 +119,7 @@ class _Learner:
                 if not (place in solutions or found[place].outcome.cut_short)
                 and (fit := propose(found[place].fit, request))
             }
-            # A large model's long descent waits until the account stands.
-            steps = self.limits.max_iter if self.model.dense else min(STEPS, self.limits.max_iter)
-            white = dict(zip(fits, refine([*fits.values()], steps, self.limits.tol), strict=True))
+            white = dict(zip(fits, self._near_their_minima([*fits.values()]), strict=True))
             places = [place for place, fit in white.items() if stands(fit, requests[place])]
             for place, fit in zip(places, self._finished([white[k] for k in places]), strict=True):
                 doubts = tuple(accounts.not_white(fit, requests[place]))
@@ -159,6 +157,15 @@ class _Learner:
             best.means = None  # an image's are large
             solutions.append(Solution(fit, outcome))
         return solutions
+
+    def _near_their_minima(self, fits: list[Fit]) -> list[Fit]:
+        """A large model's long descent waits until its account stands, unless it is falling fast."""
+        most, tol = self.limits.max_iter, self.limits.tol
+        steps = most if self.model.dense else min(STEPS, most)
+        fits = refine(fits, steps, tol)
+        while steps < most and any(_is_falling(fit) for fit in fits):
+            fits = refine(fits, steps := min(2 * steps, most), tol)
+        return fits
 
     def _finished(self, fits: list[Fit]) -> list[Fit]:
         inexact = any(not fit.detector.noise.independent for fit in fits)
@@ -272,6 +279,10 @@ def _is_no_better(fit: Fit, white: Fit) -> bool:
     return fit.relative_noise > (
         _HOPELESS if white.spare >= 2 * accounts.FEWEST_SPARE else accounts.LOOSE
     )
+
+
+def _is_falling(fit: Fit) -> bool:
+    return not fit.converged and fit.costs[-1] < fit.costs[len(fit.costs) // 2] / 1.5
 
 
 def _is_inexact(fit: Fit) -> bool:

@@ -34,10 +34,11 @@ class Bilinear(Model):
     def starts(self, clues: Clues) -> NDArray:
         """From a flat specimen, and then from the starts for the instrument as it was given."""
         if clues.turn:
+            turn = clues.turn + (clues.turn > 1)  # only reflections forgive so rough an instrument
             design = (
                 self.problem.in_single_precision() if self.precision is np.float32 else self.problem
             )
-            x = signal_starts.one_by_one(design, False, clues._replace(turn=clues.turn + 1))[0, 0]
+            x = signal_starts.one_by_one(design, False, clues._replace(turn=turn))[0, 0]
         else:
             x, present = self.flat_signal(), True if clues.weights is None else clues.weights[0] > 0
             power = self.linearise(self.point_of(x)[None]).means[0].sum(where=present, dtype=float)
@@ -74,12 +75,28 @@ class Bilinear(Model):
         twin.precision = np.float32
         return twin
 
+    def offsets(self) -> NDArray | None:
+        """K×2: where each frame's free window lies, if that is always on whole cells."""
+        return None
+
     def doubts(self, readings: int) -> Iterator[str]:
+        if (offsets := self.offsets()) is not None and _on_a_coarser_grid(offsets):
+            yield (
+                "The design is ambiguous: the frames lie on a regular grid, so any pattern with its "
+                "period can pass between the specimen and the instrument. The error bars do not "
+                "cover that. Move some frames off the grid."
+            )
         if readings < (needed := 3 * self.unknowns // 2):
             yield (
                 f"There are too few measurements: {readings:,} for {self.unknowns:,} real unknowns "
                 f"of the specimen and the instrument. Use at least {needed:,}."
             )
+
+
+def _on_a_coarser_grid(offsets: NDArray) -> bool:
+    """The area of a cell of the lattice that they span is the common divisor of all such areas."""
+    rows, columns = (np.unique(offsets - offsets[0], axis=0)[:2000]).T
+    return np.gcd.reduce(np.outer(rows, columns) - np.outer(columns, rows), axis=None) != 1
 
 
 def damped(curvatures: NDArray) -> NDArray:

@@ -102,6 +102,14 @@ class Scan(Bilinear):
         (point,) = points
         return _Patterns(self, point)
 
+    def offsets(self) -> NDArray | None:
+        is_whole = not np.ptp(self.A.fractions, axis=0).any()
+        return (
+            self.A.corners
+            if self.probe_is_free and is_whole and not self.positions_are_free
+            else None
+        )
+
     def unseen(self) -> NDArray:
         return self.dose < _DIM * (self.dose @ self.dose) / self.dose.sum()
 

@@ -150,7 +150,7 @@ def _check_library(
     known = registry.option_names(method)
     if settings["init"] and "x0" not in known:
         raise ConfigError(f"init: {method} takes no start.")
-    if bool(settings["grid"]) != ("dictionary" in known):
+    if method != "auto" and bool(settings["grid"]) != ("dictionary" in known):
         raise ConfigError(f"grid: {method} {'takes none' if settings['grid'] else 'needs one'}.")
     placeholder = {"dictionary": [[1]]} if settings["grid"] else {}
     check_options(method, backend, point["real"], placeholder)
