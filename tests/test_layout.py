@@ -16,6 +16,7 @@ ROWS = [
     {"_fit"},
     {"_methods", "bounds", "_fit_function", "_harmonics"},
     {"_result", "_solve", "_wavefront"},
+    {"_planning", "planning"},
     {"_files"},
     {"_studies"},
     {"_plots"},

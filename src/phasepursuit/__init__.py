@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from phasepursuit import bounds, model, operators
+    from phasepursuit import bounds, model, operators, planning
     from phasepursuit._core.doubts import TrustWarning
     from phasepursuit._fit_function import FitResult, fit
     from phasepursuit._harmonics import Tones, harmonics
@@ -29,6 +29,7 @@ __all__ = [
     "harmonics",
     "model",
     "operators",
+    "planning",
     "solve",
     "solve_many",
     "wavefront",

@@ -1,0 +1,1 @@
+"""The parts of `planning`: what a design is to measure, and how to better it."""
