@@ -180,6 +180,8 @@ class Plan:
                         "stop": batch.stop,
                     }
                     readers = [generate.FILE_READER] if points[0]["files"] else []
+                    if points[0]["design"] in generate.PLANNED:
+                        readers.append(generate.PLANNER)
                     if "maker" in points[0]:
                         readers.append(MAKERS)
                         drawn["file"] = json.loads(points[0]["maker"]).get("file")

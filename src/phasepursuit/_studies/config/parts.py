@@ -27,7 +27,7 @@ def settle(setting: dict[str, Any], variables: dict[str, Any], folder: Path) -> 
     options = setting.pop("design_options")
     with at("design"):
         design = setting["design"]
-        is_built_in = isinstance(design, str) and design in generate.DESIGNS
+        is_built_in = isinstance(design, str) and design in (*generate.DESIGNS, *generate.PLANNED)
         maker = None if is_built_in or isinstance(design, dict) else _maker(design, folder)
         if not (maker or is_built_in):
             _adopt_file(setting, "design", folder)
@@ -71,7 +71,7 @@ def _adopt_file(setting: dict[str, Any], key: str, folder: Path) -> None:
     if not (file := files.find(setting[key], folder)):
         known: tuple[str, ...] = generate.SIGNALS
         if key == "design":
-            known = (*generate.DESIGNS, *generate.makers().INSTRUMENTS)
+            known = (*generate.DESIGNS, *generate.PLANNED, *generate.makers().INSTRUMENTS)
         raise ConfigError(
             f"{setting[key]!r} is not built in, and there is no such file beside the study. "
             + suggest(setting[key], known)

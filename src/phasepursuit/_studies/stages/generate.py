@@ -21,10 +21,12 @@ from phasepursuit.model.designs import gaussian_design, masked_fourier_design
 from phasepursuit.model.signals import harmonic_signal, random_signal, specimen
 
 DESIGNS = {"gaussian": gaussian_design, "masked-fourier": masked_fourier_design}
+PLANNED = ("phase-only", "phase-only-selected", "phase-only-optimised")
 SIGNALS = ("tones", "random", "image")
 
 # Imported by name, so that an edit to the readers reruns only the studies that read files.
 FILE_READER = f"{__package__}.own_files"
+PLANNER = f"{__package__}.planned_designs"  # likewise
 
 _SHAPED_BY = {
     "design": ("design", "measurements", "length"),
@@ -93,7 +95,10 @@ def _seed(study: Any, point: dict[str, Any], part: str, trial: int) -> int:
 def _design(point: dict[str, Any], files: dict[str, NDArray], seed: int) -> NDArray:
     if "design" in files:
         return files["design"]
-    return DESIGNS[point["design"]](point["measurements"], point["length"], seed)
+    name, sizes = point["design"], (point["measurements"], point["length"])
+    if name in PLANNED:
+        return import_module(PLANNER).make(name, *sizes, point["real"], seed)
+    return DESIGNS[name](*sizes, seed)
 
 
 def _signal(point: dict[str, Any], files: dict[str, NDArray], seed: int) -> NDArray:
