@@ -35,6 +35,7 @@ _AXES = {
     "measurements": "Measurements M",
     "oversampling": "Oversampling M/N",
     "hot_pixel_share": "Share of hot pixels",
+    "fault_size": "Size of the fault",
     "seconds": "Time for a solve (s)",
     "epsilon": "Tolerance ε",
     "penalty": "Penalty λ",
@@ -58,6 +59,7 @@ _PATTERNS = {
     "snr_db": "{} dB",
     "photons": "{} photons",
     "detector": "{}",
+    "fault": "{}",
 }
 
 

@@ -141,6 +141,8 @@ def _check(settings: dict[str, Any], case: Case) -> None:
                 raise ConfigError("harmonics takes no options, init or grid.")
             if point["signal"] != "tones" or point["real"]:
                 raise ConfigError("harmonics needs a signal of complex tones.")
+            if settings.get("told") and point["faults"]:
+                raise ConfigError("told: harmonics cannot calibrate the study's faults.")
 
 
 def _check_library(

@@ -133,6 +133,8 @@ class Setting(Strict):
     hot_pixel_share: Share | None = None
     saturated_share: Share | None = None
     missing_share: Share | None = None
+    faults: OneOrMore[Literal["shift", "blur", "gain", "response"]] | None = None
+    fault_size: Annotated[float, Field(ge=0, le=10)] | None = None
     fixed: list[Literal["signal", "design"]] = []
 
 

@@ -136,7 +136,29 @@ def _complete(values: dict[str, Any], folder: Path) -> dict[str, Any]:
     setting["signal"] = setting["signal"] or ("tones" if setting["frequencies"] else "random")
     parts.settle(setting, {key: it for key, it in values.items() if _is_number(it)}, folder)
     _settle_tones(setting)
+    _settle_faults(setting)
     return setting
+
+
+def _settle_faults(setting: dict[str, Any]) -> None:
+    if (setting["faults"] is None) != (setting["fault_size"] is None):
+        raise ConfigError("faults, fault_size: give both, or neither.")
+    if not setting["faults"]:
+        return
+    shape = None
+    if setting["design"] == "masked-fourier":
+        shape = setting["measurements"] // setting["length"], setting["length"]
+    elif "maker" in setting:
+        made = generate.makers().as_made(setting["maker"], 0)
+        shape = made.frame_shape if getattr(made, "frame_axis", None) == 0 else None
+    if shape is None and set(setting["faults"]) != {"response"}:
+        raise ConfigError(
+            "faults: a gain, a shift and a blur act on frames, and this design has none. "
+            "Use masked-fourier, or an instrument."
+        )
+    if setting["missing_share"] and {"shift", "blur"} & set(setting["faults"]):
+        raise ConfigError("missing_share: a shift or a blur needs whole frames; keep one.")
+    setting["frame_shape"] = [*map(int, shape or (1, setting["measurements"]))]
 
 
 def _settle_tones(setting: dict[str, Any]) -> None:

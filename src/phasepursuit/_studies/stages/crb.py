@@ -14,6 +14,7 @@ from phasepursuit._models.signal import Signal
 from phasepursuit._models.tones.model import ToneModel
 from phasepursuit._models.wrapped import with_offset
 from phasepursuit._studies.artifacts import Arrays
+from phasepursuit._studies.stages.faults import with_faults
 from phasepursuit._studies.stages.trials import design_at
 
 METRICS = ("mse", "amplitude", "phase", "frequency")
@@ -29,11 +30,12 @@ def bound_batch(batch: Arrays) -> dict[str, Any]:
         # A reading without noise is dark, and so has no slope either.
         weights = np.divide(sigma, sigmas, out=np.ones(size), where=sigmas > 0) ** 2
         background = bool(batch["background"][row])
-        key = design, batch["trial"][row], weights.tobytes(), background
+        key: tuple[Any, ...] = design, batch["trial"][row], weights.tobytes(), background
+        key += (row if "faults" in batch else None,)
         if key not in known:
             problem = Problem(design_at(batch, row), batch["y"][row, :size], bool(batch["real"]))
             known[key] = _at_unit_noise(
-                problem, batch["x"][row, :length], weights, background, batch
+                problem, batch["x"][row, :length], weights, background, batch, row
             )
         rows.append(known[key] * np.where(np.isfinite(known[key]), sigma**2, 1))
     traces = dict(zip(METRICS, np.transpose(rows), strict=True))
@@ -41,10 +43,13 @@ def bound_batch(batch: Arrays) -> dict[str, Any]:
 
 
 def _at_unit_noise(
-    problem: Problem, x: NDArray, weights: NDArray, background: bool, batch: Arrays
+    problem: Problem, x: NDArray, weights: NDArray, background: bool, batch: Arrays, row: int
 ) -> NDArray:
+    def joint(model: Model, point: NDArray) -> tuple[Model, NDArray]:
+        return with_offset(*with_faults(model, point, batch, row), background)
+
     def errors_of(model: Model, point: NDArray) -> NDArray | None:
-        model, point = with_offset(model, point, background)
+        model, point = joint(model, point)
         try:
             return error_bars.full_spread(model, point, Factored(model, point, weights))
         except UnidentifiableError:
@@ -52,8 +57,7 @@ def _at_unit_noise(
 
     signal, traces = Signal(problem), np.full(len(METRICS), np.nan)
     if not (signal.formable or isinstance(problem.A, np.ndarray)):  # then to about 2%
-        joint = with_offset(signal, problem.pack(x), background)
-        traces[0] = error_bars.design_trace(*joint, weights)
+        traces[0] = error_bars.design_trace(*joint(signal, problem.pack(x)), weights)
         return traces
     errors = errors_of(signal, problem.pack(x))
     traces[0] = _trace(errors)

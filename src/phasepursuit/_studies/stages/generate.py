@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from phasepursuit._core.design import Design, as_design
 from phasepursuit._studies.artifacts import digest
+from phasepursuit._studies.stages.faults import distort
 from phasepursuit._studies.stages.readout import read_out
 from phasepursuit._studies.stages.trials import MAKERS, stack
 from phasepursuit.model.designs import gaussian_design, masked_fourier_design
@@ -60,6 +61,8 @@ def generate_batch(settings: dict[str, Any]) -> dict[str, Any]:
             measured = _measure(point, A, x.ravel(), seed_of("noise"))
             rows.append({"point": index, "trial": trial} | place | measured)
     arrays: dict[str, Any] = {name: [row[name] for row in rows] for name in rows[0]}
+    if points[0].get("faults"):
+        arrays |= {"faults": points[0]["faults"], "fault_values": stack(arrays["fault_values"])}
     return arrays | {
         **{name: stack(arrays[name]) for name in ("x", "y", "sigmas", "random_start")},
         **(
@@ -117,11 +120,16 @@ def _signal(point: dict[str, Any], files: dict[str, NDArray], seed: int) -> NDAr
 def _measure(point: dict[str, Any], A: Design, x: NDArray, seed: int) -> dict[str, Any]:
     rng = np.random.default_rng(seed)
     start, method_seed = random_signal(x.size, rng), rng.integers(2**32)
+    clean, faults = np.abs(A @ x) ** 2, {}
+    if point.get("faults"):
+        clean, values = distort(point, clean, rng)
+        faults = {"fault_values": values, "frame_shape": point["frame_shape"]}
     return {
         "measurements": A.shape[0],
         "length": x.size,
         "x": x,
-        **read_out(point, np.abs(A @ x) ** 2, rng),
+        **faults,
+        **read_out(point, clean, rng),
         "random_start": np.sqrt(2) * start.real + 0j if point["real"] else start,
         "seed": method_seed,
     }

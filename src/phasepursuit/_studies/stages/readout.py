@@ -44,6 +44,8 @@ def _noisy(
     point: dict[str, Any], clean: NDArray, rng: np.random.Generator
 ) -> tuple[NDArray, NDArray, float]:
     """The readings, their standard deviations, and the quantiser's step."""
+    if point["snr_db"] is None and point["sigma"] is None:
+        clean = np.maximum(clean, 0)  # a frame that is shifted or blurred may ring below zero
     if point["photons"]:
         photon = clean.mean() / point["photons"]  # so that y keeps the unit of |Ax|²
         return photon * rng.poisson(clean / photon), np.sqrt(photon * clean), 0.0

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from phasepursuit._core.design import Design, scale_rows
 from phasepursuit._studies.artifacts import Arrays
+from phasepursuit._studies.stages.faults import frame_numbers
 
 # Imported by name, so that an edit to an instrument reruns only the studies that make designs.
 MAKERS = f"{__package__}.made_designs"
@@ -66,12 +67,17 @@ def _told(batch: Arrays, row: int, kept: NDArray) -> dict[str, Any]:
     """The kinds of noise and fault, and which pixels are hot, but no level that a fit can find."""
     saturation = float(batch["saturation"][row])
     sound = np.isfinite(batch["sigmas"][row, kept]) | (batch["y"][row, kept] == saturation)
-    return {
+    told = {
         "noise": str(batch["noise"][row]),
         "weights": sound.astype(float),
         "background": "fit" if batch["background"][row] else None,
         "saturation": saturation,
     }
+    if "faults" in batch:
+        frames = frame_numbers(batch, row)
+        groups = frames if kept.size == frames.size else frames.ravel()[kept]
+        told |= {"calibrate": batch["faults"].tolist(), "groups": groups}
+    return told
 
 
 def each_trial(batch: Arrays, init: str = "") -> Iterator[Trial]:
