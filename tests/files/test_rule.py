@@ -138,6 +138,41 @@ def test_these_are_data_without_a_y_too(read, name):
     assert_allclose(read(DESIGNS[name][0]), DESIGNS[name][1])
 
 
+RAMPS, DOUBLED = np.outer(COUNT, [2, 3, 5]), np.c_[np.full(M, 2), 2 * np.sign(REAL[:, 1:])]
+WITHOUT_A_Y = {
+    "steered beams": (columns("", *RAMPS.T), RAMPS),
+    "a constant like the others": (columns("", *DOUBLED.T), DOUBLED),
+    "an index that is constant": (
+        columns("id,b,c", *with_first(np.ones(M)).T),
+        with_first(np.ones(M)),
+    ),
+    "a word in a comment": (columns("# theta b c", *REAL.T), REAL),
+    "prose in a comment": (columns("# time of day", *RAMPS.T), RAMPS),
+}
+
+
+@pytest.mark.parametrize(("text", "design"), WITHOUT_A_Y.values(), ids=WITHOUT_A_Y)
+def test_these_are_no_labels_even_where_labels_are_to_be_skipped(read, text, design):
+    assert_allclose(read(text, numbering="skip"), design)
+
+
+@pytest.mark.filterwarnings("ignore:.*skipped column")
+def test_without_the_other_file_names_and_numbers_decide(read):
+    assert_allclose(read(columns("angle,a,b,c", REAL[:, 0], *A.T)), A)
+    assert_allclose(read(columns("time,P", (JITTER + 5) % 14, Y[0]), role="y", shape=(M,)), Y[:1])
+    for text in (
+        columns("a1,a2,a3,gain", *REAL.T, 50 * SHUFFLED),
+        labelled("p " * M + "Mean", [*REAL, X]),
+    ):
+        with pytest.raises(ValueError, match="--numbering skip"):
+            read(text)
+
+
+def test_a_noisy_capture_is_data_if_the_others_are_as_noisy(read_pair):
+    noisy = abs(Y[:2] + 0.21 * Y[:2].std(axis=1, keepdims=True) * REAL.T[:2])
+    assert_allclose(read_pair(A, columns("angle,P", *noisy)).y, noisy)
+
+
 def test_both_files_may_have_a_header_of_numbers(read_pair):
     found = read_pair(rows([0, 1, 2], *REAL), rows([0], *lit(REAL)[:, None]), "--real")
     assert_allclose(found.A, REAL)
@@ -162,6 +197,7 @@ UNCLEAR = {
     "unnamed sum": (A, columns("", *Y[:2], Y[:2].sum(0)), [*Y[:2], Y[:2].sum(0)], Y[:2]),
     "comment": (A, columns("# temp,P", STEADY, Y[0]), [STEADY, Y[0]], Y[:1]),
     "spread that fits": (A, columns("P,err", Y[0], Y[0] / 9), [Y[0], Y[0] / 9], Y[:1]),
+    "thermometer": (A, columns("", STEADY, Y[0]), [STEADY, Y[0]], Y[:1]),
     "no fit": (FEW, columns("angle,P", *Y[:2, :10]), Y[:2, :10], Y[1:2, :10]),
 }
 
@@ -171,6 +207,12 @@ def test_where_two_readings_remain_a_flag_picks_each(read_pair, design, text, ke
     assert asked(read_pair, design, text) == ["--numbering skip", "--numbering keep"]
     assert_allclose(read_pair(design, text, "--numbering keep").y, kept)
     assert_allclose(read_pair(design, text, "--numbering skip").y, skipped)
+
+
+def test_a_row_too_many_that_is_only_sorted_is_a_question(read_pair):
+    text = rows([0.5, 1.25], *Y[:2].T)
+    assert "--numbering skip" in asked(read_pair, A, text)
+    assert_allclose(read_pair(A, text, "--numbering skip").y, Y[:2])
 
 
 def test_a_comment_drops_no_column_of_a_design_but_may_ask(read_pair):
@@ -232,6 +274,11 @@ def test_without_a_fit_a_unit_counts_only_if_it_is_written_as_one(read_pair, hea
         wanted = {"db": 10 ** (values / 10), "magnitude": values**2, "": values}[outcome]
         assert_allclose(read_pair(FEW, text).y, [wanted])
     assert_allclose(read_pair(FEW, text, "--units intensity").y, [values])
+
+
+def test_one_name_does_not_convert_one_capture_of_several(read_pair):
+    for text in (columns("mag,other", *Y[:2, :10]), labelled("abs_1st abs_2nd", Y[:2, :10])):
+        assert_allclose(read_pair(FEW, text).y, Y[:2, :10])
 
 
 def test_numbers_may_rule_a_unit_out_or_in(read_pair):
@@ -344,6 +391,9 @@ def test_a_spacer_has_no_place(read_pair, text):
         (rows("# Bench 3", EMPTY, *Y[:3]), [0]),
         (rows("Error analysis", *Y[:3]), [0]),
         (rows("2024", *Y[:3]), [0]),
+        (rows("*" * 40, *Y[:3]), [0]),
+        (rows(["a", *Y[0]], EMPTY + ",", ["b", *Y[1]], ["c", *Y[2]]), [1]),
+        (labelled("a b c d", [*Y[:3], [""] * M]), [3]),
         (rows(Y[0], "After lunch", *Y[1:3]), [1]),
     ],
 )

@@ -187,6 +187,11 @@ def _claims_by_capture(case: Case, table: Table) -> dict[int, Claims]:
         own = common if table.rows.commented else names.claims(name, own=True)
         if own.get("db") is not Force.STATED:  # a mere word counts only if all the names have it
             own = {scale: common.get(scale, force) for scale, force in own.items()}
+        if table.rows.noun == "line":  # a row's label names the run, more often than the quantity
+            own = {
+                key: force if force is Force.STATED else Force.MENTIONED
+                for key, force in own.items()
+            }
         if (claims := _merged(shared, own)) not in found.values():
             found[row] = claims
     return found or {0: {}}

@@ -22,6 +22,7 @@ _WORD_OR_DATE = re.compile(
     r"[^\W\d_].*|[\[*|].*|\d+[-/.]\d+[-/.]\d+(\b|T).*|\d+:\d\d.*|\d+[-/ ][^\W\d_]{3}.*"
 )
 _GARBLED = re.compile(r"[-+(. ]*\d[\d.,eE+\-ijIJ() ]*")
+_PROSE = re.compile(r"=|:\s|\s(of|the|from|for|with|are|is)\s")
 _RULE = re.compile(r"[-=:_ ]*")
 
 
@@ -232,8 +233,8 @@ def _commented_header(lines: list[Line], first: int, width: int, separator: str)
     if len(names := [found[1] for found in listed if found]) == width:
         return [Row(0, names)]
     for number, text in comments[:-3:-1]:
-        if re.search(r"=|:\s", text) and not re.search(r"[,;\t|]|  ", text):
-            continue  # a key and its value
+        if _PROSE.search(text) and not re.search(r"[,;\t|]|  ", text):
+            continue
         for each in (separator, ",", "\t", " "):
             names = [text] if width == 1 else split(re.sub(r" +(?=[(\[])", "", text), each or " ")
             if len(names) == width:
