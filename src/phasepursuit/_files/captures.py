@@ -24,6 +24,7 @@ class Mismatch(Refusal):
         self.shape, self.notes = shape, notes
 
 
+@np.errstate(all="ignore")  # what is not finite is refused by name, once the labels are gone
 def read_captures(found: Reading, expected: Expected, answers: Answers) -> Reading:
     """`found` is left as it is, so that it can be tried with another A."""
     case = Case(replace(found, values=_real(found.values), notes=[*found.notes]), expected, answers)

@@ -18,6 +18,7 @@ from phasepursuit._files.rule import Case
 _REAL = "weights", "background"  # the roles that have no phases
 
 
+@np.errstate(all="ignore")  # what is not finite is refused by name, once the labels are gone
 def read_matrix(found: Reading, expected: Expected, answers: Answers) -> Reading:
     """In double precision, finite throughout, and with its axes as the file has them."""
     case = Case(replace(found, notes=[*found.notes]), expected, answers)
