@@ -3,6 +3,7 @@
 import os
 import shutil
 from contextlib import chdir
+from importlib.util import find_spec
 
 import pytest
 
@@ -20,17 +21,23 @@ def missing(what):
     stop(f"The report's tests need {what}.")
 
 
-@pytest.fixture(scope="module")
-def browser():
+@pytest.fixture(scope="session", autouse=True)
+def chromium():
+    """It is looked for first, so that no report is built in vain."""
+    for package in ("playwright", "pypdf"):
+        if not find_spec(package):
+            missing(f"the package {package}")
     names = ("chromium", "chromium-browser", "google-chrome")
-    program = next(filter(None, map(shutil.which, names)), None) or missing("Chromium on the PATH")
-    try:
-        from playwright.sync_api import sync_playwright
-    except ImportError:
-        missing("the package playwright")
+    return next(filter(None, map(shutil.which, names)), None) or missing("Chromium on the PATH")
+
+
+@pytest.fixture(scope="module")
+def browser(chromium):
+    from playwright.sync_api import sync_playwright
+
     # Playwright's event loop runs while it is open, so it closes with each module.
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=QUIET)
+        yield playwright.chromium.launch(executable_path=chromium, args=QUIET)
 
 
 @pytest.fixture(scope="session")
