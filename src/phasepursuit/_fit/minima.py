@@ -50,6 +50,7 @@ class Outcome:
     minima: list[Minimum] = field(default_factory=list)
     convinced: bool = False
     cut_short: bool = False
+    ends: list[tuple[float, NDArray]] = field(default_factory=list)  # each start's misfit and point
 
     @property
     def best(self) -> Minimum:
@@ -66,6 +67,8 @@ class Outcome:
 
     def record(self, found: Minimum) -> None:
         """Count a visit to a known minimum or add a new one."""
+        if self.asked.reach:
+            self.ends.append((found.misfit, found.point))
         known = next((other for other in self.minima if self._same(other, found)), None)
         if known is None:
             self.minima.append(known := found)
@@ -85,6 +88,8 @@ class Outcome:
             self.model.distance(first.point, second.point),
             abs(first.misfit - second.misfit),
         )
+        if distance < self.asked.reach:
+            return True
         if gap < _EQUAL_VALLEY * first.misfit and not self.model.dense:
             return distance < max(first.reach, _VALLEY)
         return distance < min(

@@ -5,6 +5,7 @@ give their layouts. Lengths may be in any one unit. Operators compose with ``@``
 """
 
 from phasepursuit.operators._coded import CodedDiffraction
+from phasepursuit.operators._far_field import FarField
 from phasepursuit.operators._optics import FourierPtychography, Propagation, ThroughFocus
 from phasepursuit.operators._ptychography import Ptychography
 from phasepursuit.operators._spectrogram import Spectrogram
@@ -12,6 +13,7 @@ from phasepursuit.operators._support import Support
 
 __all__ = [
     "CodedDiffraction",
+    "FarField",
     "FourierPtychography",
     "Propagation",
     "Ptychography",

@@ -31,6 +31,11 @@ class CodedDiffraction(Instrument):
             )
         super().__init__(self._masks.shape, self._masks.shape[1:], fftshift)
 
+    @property
+    def illumination(self) -> NDArray | None:
+        """The mask, if there is only one."""
+        return self._masks[0] if len(self._masks) == 1 else None
+
     def _forward(self, x: NDArray) -> NDArray:
         return fft.fftn(self._masks * x, axes=self._axes, overwrite_x=True)
 

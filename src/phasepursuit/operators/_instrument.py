@@ -28,7 +28,7 @@ class Instrument(LinearOperator):
 
     def __init__(self, frame_shape: Shape, signal_shape: Shape, fftshift: bool = False) -> None:
         self.frame_shape, self.signal_shape = frame_shape, signal_shape
-        self._axes, self._fftshift = (
+        self._axes, self.fftshift = (
             tuple(range(1, len(frame_shape))),
             checks.flag("fftshift", fftshift),
         )
@@ -64,11 +64,11 @@ class Instrument(LinearOperator):
     def _matvec(self, x: NDArray) -> NDArray:
         with fft.set_workers(self._workers()):
             frames = self._forward(np.asarray(x).reshape(self.signal_shape))
-        return (fft.fftshift(frames, self._axes) if self._fftshift else frames).ravel()
+        return (fft.fftshift(frames, self._axes) if self.fftshift else frames).ravel()
 
     def _rmatvec(self, v: NDArray) -> NDArray:
         frames = np.asarray(v).reshape(self.frame_shape)
-        frames = fft.ifftshift(frames, self._axes) if self._fftshift else frames
+        frames = fft.ifftshift(frames, self._axes) if self.fftshift else frames
         with fft.set_workers(self._workers()):
             return self._backward(frames).ravel()
 

@@ -1,0 +1,1 @@
+"""The default method under a prior: `fit` searches, `entries` selects, and `trust` judges."""

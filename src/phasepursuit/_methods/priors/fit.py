@@ -1,0 +1,175 @@
+"""Search with some count of entries, settle which are free, and then learn the noise on those."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phasepursuit._core.problem import Estimate, Problem, ending
+from phasepursuit._fit.learning import Solution, learn
+from phasepursuit._fit.minima import Outcome
+from phasepursuit._fit.search import Limits, search
+from phasepursuit._methods.priors import trust
+from phasepursuit._methods.priors.entries import Choice, Dress, settled
+from phasepursuit._models.constrained import reflections
+from phasepursuit._models.constrained.model import Setting
+from phasepursuit._models.constrained.searched import Searched
+from phasepursuit._models.constrained.spaces import space_for
+from phasepursuit._models.wrapped import Subset
+from phasepursuit._noise import faults
+from phasepursuit._noise.detector import Detector, Request
+from phasepursuit._noise.models import Poisson
+
+_READINGS_AN_ENTRY = 8, 6, 16  # for the counts of isolated entries that are tried, in turn
+_AREAS = 1.3, 0.9, 2.0  # likewise, over the area that a survey finds
+_STARTS = {"isolated": 3, "stated": 9, "extended": 6}  # for each count
+_SEARCH_STEPS = 12  # of a descent that only ranks the starts
+
+
+class Effort(NamedTuple):
+    """As the caller asks."""
+
+    max_starts: int | None
+    max_iter: int
+    tol: float | None
+
+
+def solve(
+    problem: Problem,
+    setting: Setting,
+    dress: Dress,
+    request: Request,
+    nonzeros: int | None,
+    x0: NDArray | None,
+    effort: Effort,
+) -> Estimate:
+    _check_count(setting, nonzeros)
+    choice, outcome = _searched(problem, setting, dress, request, nonzeros, x0, effort)
+    choice, solution = _learnt(choice, request, effort, problem.rng)
+    # The weights of the noise show weak entries that the first guess at it hid, and the reverse.
+    if choice.fit.model.dense:
+        better = settled(choice, nonzeros)
+        if not np.array_equal(better.values != 0, choice.values != 0):
+            choice, solution = _learnt(better, request, effort, problem.rng)
+    fit = choice.fit
+    doubts = (*trust.layout_doubts(problem, setting), *trust.doubts(choice, outcome, problem.real, nonzeros))
+    return Estimate(
+        fit.model.estimate(fit.point) + 0j,
+        ending(fit.converged),
+        np.array(fit.costs),
+        coefficients=None if setting.dictionary is None else choice.values + 0j,
+        doubts=doubts,
+        solution=solution._replace(fit=fit),
+        findings=trust.findings(choice, outcome),
+        real=setting.design.real and np.isrealobj(fit.model.estimate(fit.point)),
+        has_own_phase=not setting.ignores_phase,
+    )
+
+
+def _check_count(setting: Setting, nonzeros: int | None) -> None:
+    if nonzeros is not None and setting.prior.selection is None:
+        raise ValueError("nonzeros counts the entries of prior='sparse' or 'compact'; pass one.")
+    if nonzeros is not None and nonzeros > setting.design.length:
+        raise ValueError(
+            f"nonzeros is {nonzeros:,}, but there are only {setting.design.length:,} entries."
+        )
+
+
+def _searched(
+    problem: Problem,
+    setting: Setting,
+    dress: Dress,
+    request: Request,
+    nonzeros: int | None,
+    x0: NDArray | None,
+    effort: Effort,
+) -> tuple[Choice, Outcome]:
+    """The first choice that its search vouches for, or else the best."""
+    detector, prior, rng = _provisional(request), setting.prior, problem.rng
+    y, present = detector.signal, ~detector.outliers
+    places = np.arange(y.size) if problem.places is None else problem.places
+    is_open = prior.selection is not None and nonzeros is None
+    kind = "extended" if prior.extended else "isolated" if is_open else "stated"
+    limits = Limits(effort.max_starts or _STARTS[kind], min(_SEARCH_STEPS, effort.max_iter), 0.0)
+    given = None if x0 is None else setting.coefficients_of(x0)
+    found: list[tuple[Choice, Outcome]] = []
+    for signal in _attempts(setting, y[present], places[present], nonzeros, rng):
+        model = signal if present.all() and problem.places is None else Subset(signal, places[present], setting.design.y.size)
+        start = None
+        if given is not None:
+            given = prior.nearest(given.real if setting.design.real else given + 0j)
+            kept = prior.selection.free(given, signal.count) if prior.selection else True
+            start = signal.packed(given * kept)
+        (outcome,) = search(model, y[present][None], None, start, limits, rng)
+        values = signal.coefficients(outcome.best.point)
+        if setting.pattern is not None and prior.selection is not None:
+            values = setting.pattern.in_the_middle(values)
+        choice = Choice.at(setting, dress, detector, values, None)
+        if trust.is_vouched_for(outcome):
+            return settled(choice, nonzeros), outcome
+        if not prior.extended:  # with an entry more or less, the next search may see it fit closely
+            choice = settled(choice, nonzeros)
+        found.append((choice, outcome))
+        given = None if prior.extended else min(found, key=lambda pair: pair[0].score)[0].values
+    choice, outcome = min(found, key=lambda pair: pair[0].score)
+    return settled(choice, nonzeros) if prior.extended else choice, outcome
+
+
+def _attempts(
+    setting: Setting, y: NDArray, places: NDArray, nonzeros: int | None, rng: np.random.Generator
+) -> Iterator[Searched]:
+    """The models to search, the likeliest first."""
+    prior, length = setting.prior, setting.design.length
+    if not prior.extended:
+        guesses = (min(math.ceil(y.size / each), length) for each in _READINGS_AN_ENTRY)
+        counts = [nonzeros or length] if nonzeros or not prior.selection else guesses
+        yield from (Searched(setting, count) for count in dict.fromkeys(counts))
+        return
+    whole, present = np.zeros(setting.design.y.size), np.zeros(setting.design.y.size, bool)
+    whole[places], present[places] = y, True
+    space = space_for(setting.design, setting.pattern, whole, present)
+    phases = (False,) if prior.parts else (True, False)
+    areas: dict[bool, int] = {}
+    for factor in (1.0,) if nonzeros else _AREAS:
+        for weak_phase in phases:
+            if weak_phase not in areas:
+                areas[weak_phase] = nonzeros or reflections.survey(space, prior, weak_phase, rng)
+            yield Searched(setting, min(math.ceil(factor * areas[weak_phase]), length), weak_phase)
+
+
+def _provisional(request: Request) -> Detector:
+    """Until the noise is learnt: that of photons, without the values that are no readings."""
+    detector = request.detector
+    if request.outliers:
+        signed, marked = faults.unwrapped(detector.y), faults.markers(detector.y)
+        if signed is not None:
+            detector = replace(detector, y=signed)
+        elif marked is not None:
+            detector = replace(detector, y=detector.y * ~marked, outliers=marked)
+    sizes = np.abs(detector.excess)
+    return replace(detector, noise=Poisson(float(np.median(sizes) or sizes.mean() or 1.0)))
+
+
+def _learnt(
+    choice: Choice, request: Request, effort: Effort, rng: np.random.Generator
+) -> tuple[Choice, Solution]:
+    model = choice.fit.model
+    tol = Limits.usual(model, choice.fit.means.size).tol if effort.tol is None else effort.tol
+    (solution,) = learn(model, [request], choice.fit.point, Limits(1, effort.max_iter, tol), rng)
+    fit, learnt = solution.fit, choice.with_fit(solution.fit)
+    if fit.means.size < choice.fit.means.size:  # readings were found to be none
+        kept = np.flatnonzero(np.isin(_places(request.detector), fit.detector.places))
+        dress = choice.dress
+        learnt = replace(learnt, dress=lambda signal: Subset(dress(signal), kept, choice.fit.means.size))
+    if not choice.signal.prior.parts:
+        return learnt, solution
+    # The descent may have pressed entries against the prior's bounds, where they are not free.
+    pruned = learnt.moved_to(learnt.values)
+    return pruned.with_fit(replace(pruned.fit, costs=fit.costs, reached=fit.reached)), solution
+
+
+def _places(detector: Detector) -> NDArray:
+    return np.arange(detector.y.size) if detector.places is None else detector.places

@@ -1,0 +1,135 @@
+"""How far the starts agree, which entries are doubtful, and whether the prior suits the readings."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import fdtrc
+
+from phasepursuit._core.pattern import Pattern
+from phasepursuit._core.problem import Problem
+from phasepursuit._fit.minima import Outcome
+from phasepursuit._methods.priors.entries import Choice
+from phasepursuit._models.constrained.model import Setting
+from phasepursuit._priors.joint import Joint
+
+_RESOLVED = 1 / math.e  # the transfer function's usual threshold
+_SHELL = 2  # pixels of the pattern
+_ODDS = 6.0  # a cost that differs by 6σ² is 20 times as likely
+# A prior is blamed if the noise's variance falls by this factor without it, beyond this chance.
+_BETTER, _CHANCE = 1.5, 1e-4
+_RELEASE_STEPS = 8
+
+
+def is_vouched_for(outcome: Outcome) -> bool:
+    return outcome.convinced or outcome.best.visits > 1
+
+
+def doubts(choice: Choice, outcome: Outcome, real: bool, nonzeros: int | None) -> Iterator[str]:
+    """`real` is the caller's."""
+    prior, length = choice.signal.prior, choice.values.size
+    if not is_vouched_for(outcome):
+        yield (
+            f"The starts did not agree: no other of {outcome.starts} came within 30% of the best, "
+            "so the estimate may be far from x, however well it fits. Check that the prior holds. "
+            "Otherwise add measurements, or raise max_starts."
+        )
+    if prior.selection is not None and nonzeros is None and choice.count > length / 2:
+        yield (
+            f"The prior does not hold: the fit needs {choice.count:,} of the {length:,} entries. "
+            "Leave out 'sparse' or 'compact', or pass a dictionary in which x is sparse."
+        )
+    elif (gain := _gain_without_prior(choice, real)) > _BETTER:
+        yield (
+            f"The prior does not hold: without it, the misfit is {math.sqrt(gain):.2g} times "
+            "smaller. The error bars assume that it holds. Leave it out, or loosen it."
+        )
+
+
+def _gain_without_prior(choice: Choice, real: bool) -> float:
+    """The factor by which the noise's variance falls, if that is no chance.
+
+    All of the prior goes if the readings allow that, and otherwise all but its zeros.
+    """
+    setting, fit = choice.signal.setting, choice.fit
+    loose = setting.with_values_free(real)
+    if fit.used > 1.25 * (2 - real) * choice.values.size + choice.own.size:
+        loose = Setting(Joint(), loose.original, loose.design, loose.dictionary)
+    elif not (setting.prior.parts and setting.prior.selection):
+        return 1.0
+    values = choice.values if real else choice.values + 0j
+    released = choice.moved_to(values, loose).descended(_RELEASE_STEPS * (1 + 3 * fit.model.dense))
+    extra, spare = fit.spare - released.fit.spare, released.fit.spare
+    if extra <= 0:
+        return 1.0
+    ratio = max(choice.cost - released.cost, 0) / extra / (released.cost / spare)
+    is_chance = fdtrc(extra, spare, ratio) > _CHANCE
+    return 1.0 if is_chance else choice.cost / fit.spare / (released.cost / spare)
+
+
+def layout_doubts(problem: Problem, setting: Setting) -> Iterator[str]:
+    """A specimen scatters mostly at low frequencies."""
+    if (pattern := setting.pattern) is None or not setting.prior.extended:
+        return
+    y = np.full(problem.readings.given, np.nan)
+    y[problem.kept] = np.sqrt(problem.y.clip(0))
+    frame = pattern.arranged(y)
+    low, high = (each[pattern.radii < 0.25] for each in (frame, np.fft.fftshift(frame)))
+    if np.nansum(high) * np.isfinite(low).sum() > 2 * np.nansum(low) * np.isfinite(high).sum():
+        where = "at its corners" if pattern.centred else "in its middle"
+        yield (
+            f"The pattern is brightest {where}, where A expects the highest frequencies. Pass "
+            f"fftshift={not pattern.centred}."
+        )
+
+
+def findings(choice: Choice, outcome: Outcome) -> dict[str, Any]:
+    """The attributes that a result has for its prior."""
+    prior, pattern, found = choice.signal.prior, choice.signal.setting.pattern, {}
+    if prior.selection is not None:
+        found["support"] = np.flatnonzero(choice.values)
+        if not prior.extended:
+            found["doubtful"] = _doubtful(choice)
+    if pattern is not None and len(outcome.ends) > 1:
+        ends = sorted(outcome.ends, key=lambda end: end[0])
+        best = ends[: max(len(ends) // 2, min(len(ends), 3))]
+        curve = transfer_function(pattern, [outcome.model.estimate(point) for _, point in best])
+        found |= {"prtf": curve, "resolution": resolution(curve)}
+    return found
+
+
+def _doubtful(choice: Choice) -> NDArray:
+    """The entries, kept or not, whose gain is too near their price to tell."""
+    (values, curvatures), fit, selection = choice.outlook, choice.fit, choice.signal.prior.selection
+    assert selection is not None
+    gains = np.abs(choice.signal.prior.nearest(values)) ** 2 * curvatures / fit.variance
+    price = fit.used * (selection.price(1, fit.used) - selection.price(0, fit.used))
+    return np.flatnonzero(np.where(choice.values != 0, gains < price + _ODDS, gains > price - _ODDS))
+
+
+def transfer_function(pattern: Pattern, signals: list[NDArray]) -> NDArray:
+    """Rows of frequencies and of the length of the signals' mean phase factor, on shells.
+
+    The field averages hundreds of starts. Among n, chance alone gives a squared length of 1/n,
+    which is taken off here.
+    """
+    first, *others = (pattern.spectrum(x) for x in signals)
+    spectra, count = [first, *(pattern.aligned(each, first) for each in others)], len(signals)
+    squares = np.abs(np.exp(1j * np.angle(spectra)).mean(axis=0)) ** 2
+    within, width = pattern.radii <= 0.5, _SHELL / min(pattern.shape)
+    shells = (pattern.radii[within] / width + 0.5).astype(int)
+    sizes = np.bincount(shells)
+    radii, squares = (
+        np.bincount(shells, each[within])[sizes > 0] / sizes[sizes > 0]
+        for each in (pattern.radii, squares)
+    )
+    return np.array([radii, np.sqrt(((count * squares - 1) / (count - 1)).clip(0, 1))])
+
+
+def resolution(curve: NDArray) -> float:
+    """The full period, in pixels, at which the transfer function first falls below 1/e."""
+    frequencies, values = curve
+    lost = np.flatnonzero(values[1:] < _RESOLVED)
+    return 1 / float(frequencies[1 + lost[0]]) if lost.size else 2.0

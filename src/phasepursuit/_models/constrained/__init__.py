@@ -1,0 +1,1 @@
+"""A signal under a prior."""

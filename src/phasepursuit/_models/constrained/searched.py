@@ -1,0 +1,58 @@
+"""A signal under a prior, while a search has yet to find which entries are zero."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phasepursuit._models.base import Clues, Visits
+from phasepursuit._models.constrained import reflections
+from phasepursuit._models.constrained.model import Constrained, Setting
+from phasepursuit._models.constrained.spaces import space_for
+
+AGREEMENT = 0.3**2  # the `distance` within which two starts show the same signal
+_OUTLINE_STEPS = 400
+_STEPS, _MOST_ROWS = 600, 8  # of one start among isolated entries, and its runs side by side
+_ROW_ENTRIES = 2**12  # in those runs together, up to which Python takes longer than NumPy
+
+
+class Searched(Constrained):
+    """Each start selects about `count` entries, and those that it leaves at zero stay there."""
+
+    def __init__(self, setting: Setting, count: int, weak_phase: bool = False) -> None:
+        super().__init__(setting)
+        self.count, self.weak_phase = count, weak_phase
+        self.dense = False  # few of the parameters are in play
+
+    @property
+    def unknowns(self) -> int:  # type: ignore[override]
+        """The choice of the entries lets a wrong signal fit more closely too."""
+        design = self.setting.design
+        if self.prior.selection is None:
+            return self.size // 2
+        choice = 0 if self.prior.extended else math.log(design.length / self.count) / 2
+        return round(self.count * (2 - design.real + choice))
+
+    def changes(self, points: NDArray, steps: NDArray, transposed: bool = False) -> NDArray:
+        changes = super().changes(points, steps, transposed)
+        return changes if self.prior.selection is None else changes * (points != 0)
+
+    def starts(self, clues: Clues) -> NDArray:
+        setting, points = self.setting, []
+        for row, y in enumerate(clues.y):
+            present = np.ones(y.size, bool) if clues.weights is None else clues.weights[row] > 0
+            space = space_for(setting.design, setting.pattern, y, present)
+            if self.prior.extended:
+                settings = self.count, _OUTLINE_STEPS, self.weak_phase
+                found = reflections.shrink(space, self.prior, *settings, clues.rng)
+            else:
+                rows = min(max(_ROW_ENTRIES // space.length, 1), _MOST_ROWS)
+                steps = _STEPS * (_MOST_ROWS // rows)
+                found = reflections.wander(space, self.prior, self.count, rows, steps, clues.rng)[0]
+            points.append([self.packed(found)])
+        return np.array(points)
+
+    def visits(self, y: NDArray, weights: NDArray | None) -> Visits:
+        if self.prior.extended:  # speckle in a loose outline fits as closely as the specimen
+            return Visits(3, 3, twins=True, reach=AGREEMENT)
+        return Visits(1, 2, reach=AGREEMENT)
