@@ -15,6 +15,7 @@ from phasepursuit._core.readings import describe_noise
 from phasepursuit._fit.assess import Assessment, Evidence, assess, noise_level
 from phasepursuit._fit.error_bars import calibration_stds, polar_spread
 from phasepursuit._fit.state import Fit
+from phasepursuit._methods.priors.trust import describe_findings
 from phasepursuit._models.signal import OnAtoms, Signal
 from phasepursuit._noise.detector import Detector
 
@@ -37,6 +38,8 @@ _RAGGED = (
     "floor",
     "calibration",
     "calibration_std",
+    "support",
+    "doubtful",
 )
 
 
@@ -85,6 +88,14 @@ class Result:
     calibration, calibration_std : dict
         By name, what `calibrate` asked for, and its standard errors.
     errors_from : {"bound", "jackknife"}
+    support, doubtful : ndarray or None
+        The indices of the entries that "sparse" or "compact" kept, and that the errors are for. And
+        under "sparse", of those, kept or not, that the readings cannot clearly tell from zero.
+    prtf : ndarray or None
+        For one pattern, the phase retrieval transfer function: a row of frequencies in cycles a
+        pixel, and a row of how far independent starts agree on the phases there, from 0 to 1.
+    resolution : float
+        The period in pixels at which that falls below 1/e; 2 if it never does. NaN without `prtf`.
     """
 
     x: NDArray
@@ -107,6 +118,10 @@ class Result:
     calibration: dict[str, NDArray] = field(default_factory=dict)
     calibration_std: dict[str, NDArray] = field(default_factory=dict)
     errors_from: str = "bound"
+    support: NDArray | None = None
+    doubtful: NDArray | None = None
+    prtf: NDArray | None = None
+    resolution: float = np.nan
     _fitted: NDArray | Callable[[], NDArray] | None = None  # many captures would not keep theirs
 
     @property
@@ -131,6 +146,7 @@ class Result:
             f"sigma: {self.sigma:.4g}",
             f"expected_mse: {self.expected_mse:.4g}{spread}{source}",
             *(f"{name}: {_span(values)}" for name, values in self.calibration.items()),
+            *describe_findings(self.support, self.doubtful, self.resolution),
             *(f"warning: {words}" for words in self.warnings),
         ]
         return "\n  ".join(["Result", *lines])
@@ -199,7 +215,7 @@ def result_of(
         return result(sigma=math.nan, **errors, warnings=estimate.doubts)
     evidence = _evidence(problem, estimate)
     fit = evidence.fit
-    found = fit.detector.report(background)
+    found = fit.detector.report(background) | estimate.findings
     found["_fitted"] = _fitted(problem, estimate, fit, found["background"])
     if not x.any():  # the Fisher matrix vanishes at zero, through no fault of the design
         doubts = estimate.doubts or ("The estimate is zero, which explains nothing of y.",)

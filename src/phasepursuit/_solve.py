@@ -1,7 +1,7 @@
 """The entry points to every method."""
 
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -31,6 +31,8 @@ def solve(
     floor: float | None = None,
     calibrate: Sequence[str] = (),
     groups: ArrayLike | None = None,
+    prior: str | Callable | Sequence[str | Callable] | None = None,
+    nonzeros: int | None = None,
     error_bars: bool | str = True,
     **options: Any,
 ) -> Result:
@@ -72,6 +74,11 @@ def solve(
     groups : array_like, M, optional
         A label for each reading, if those that share a gain, a background and their errors are not
         the frames of A.
+    prior : {"nonnegative", "sparse", "compact"}, callable, or a list of them
+        What is known of x, or with a `dictionary`, of its coefficients. "compact" is for a specimen
+        of unknown outline. A function takes a flat x and returns the nearest one that is allowed.
+    nonzeros : int, optional
+        How many entries "sparse" or "compact" keeps. By default that is found from the data.
     error_bars : bool or {"bound", "jackknife"}
         True gives the Cramér-Rao bound, or the jackknife over frames if they disagree by more than
         that allows. A name asks for one of them, for every entry even of an image. False skips
@@ -90,7 +97,7 @@ def solve(
     """
     error_bars = check_error_bars(error_bars)
     options |= {"x0": x0, "background": background, "saturation": saturation, "floor": floor}
-    options |= {"calibrate": calibrate, "groups": groups}
+    options |= {"calibrate": calibrate, "groups": groups, "prior": prior, "nonzeros": nonzeros}
     setup = _set_up(A, method, backend, real, seed, noise, weights, **options)
     problem = dispatch.pose(setup, y)
     result = result_of(problem, dispatch.estimate(setup, problem), background, error_bars)
@@ -160,7 +167,8 @@ def _set_up(
     if isinstance(options.get("calibrate"), list | tuple) and not options["calibrate"]:
         del options["calibrate"]
     # Not every method has these.
-    for name in ("x0", "background", "saturation", "floor", "calibrate", "groups"):
+    optional = "x0", "background", "saturation", "floor", "calibrate", "groups", "prior", "nonzeros"
+    for name in optional:
         if options.get(name) is None:
             options.pop(name, None)
     # Every other method assumes white noise.

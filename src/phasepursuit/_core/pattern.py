@@ -9,6 +9,18 @@ from numpy.typing import NDArray
 
 _FRACTIONS = np.linspace(-0.75, 0.75, 31)  # of a pixel, round the best whole shift
 
+NEEDS_A_PRIOR = (
+    "One pattern cannot identify x without a prior. Pass prior='compact' for a specimen of unknown "
+    "outline, 'sparse' for isolated points, or a list of either with 'nonnegative'."
+)
+
+
+def require_prior(instrument: Any, A: Any, y: Any, weights: Any) -> None:
+    """A pattern with gaps has too few readings for any x, whatever else might be said of that."""
+    has_gaps = np.ma.is_masked(y) or (weights is not None and not np.all(weights))
+    if has_gaps and A.shape[0] == A.shape[1] and Pattern.of(instrument):
+        raise ValueError(f"Too few readings are left. {NEEDS_A_PRIOR}")
+
 
 @dataclass(frozen=True)
 class Pattern:

@@ -31,6 +31,8 @@ class Estimate:
     basis: NDArray | None = None  # columns that span the signals still in play, if not all are
     doubts: tuple[str, ...] = ()
     eigenvalue_ratio: float = np.nan  # λ₂/λ₁ of a relaxation's matrix: zero at rank one
+    findings: dict[str, Any] = field(default_factory=dict)  # a prior's, as a result names them
+    has_own_phase: bool = False  # whether a prior has settled the global phase
     solution: Any = None  # the engine's own, which has the noise that it learnt
     assembled: Any = None  # and the models that it fitted
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,12 @@ from phasepursuit._fit.learning import learn
 from phasepursuit._fit.search import Limits
 from phasepursuit._methods.advice import advice
 from phasepursuit._methods.layouts import layout_doubts
+from phasepursuit._methods.priors import fit as priors
 from phasepursuit._models.assembly import assemble, calibrations
 from phasepursuit._models.base import Model
 from phasepursuit._models.signal import OnAtoms
 from phasepursuit._noise.detector import Request, request
+from phasepursuit._priors.joint import Named
 from phasepursuit._starts import starts
 
 
@@ -34,6 +37,8 @@ def estimates(
     calibrate: Any = (),
     groups: Any = None,
     dictionary: NDArray | None = None,
+    prior: Named = (),
+    nonzeros: int | None = None,
     x0: starts.Start | None = None,
     max_starts: int | None = None,
     max_iter: int = 1000,
@@ -42,17 +47,16 @@ def estimates(
     """The problems differ only in their readings. With a calibration, there is only one."""
     first, calibrate = problems[0], calibrations(calibrate)
     requests = [request(each.readings, noise, background, saturation, floor) for each in problems]
-    known = requests[0].detector.known
-    assembled = assemble(
-        first,
-        calibrate=calibrate,
-        known=known,
-        groups=groups,
-        dictionary=dictionary,
-        signal_of=signal_of,
-    )
+    told = {"known": requests[0].detector.known, "groups": groups, "dictionary": dictionary}
+    build = partial(assemble, first, calibrate=calibrate, **told)
+    if setting := priors.setting_of(first, prior, nonzeros, dictionary, calibrate):
+        signal_of = priors.signal_of(setting)
+    assembled = build(signal_of=signal_of)
     if "background" in calibrate:
         requests = [_above(assembled.dark, each) for each in requests]
+    if setting:
+        asked = priors.Asked(nonzeros, calibrate, x0, max_starts, max_iter, tol)
+        return list(map(partial(priors.solve, setting, build, asked), problems, requests))
     model, usual = assembled.model, Limits.usual(assembled.model, first.y.size)
     limits = Limits(max_starts or usual.max_starts, max_iter, usual.tol if tol is None else tol)
     given = None if x0 is None else model.point_of(starts.resolve(first, x0))

@@ -14,6 +14,7 @@ from phasepursuit._core.design import (
     instrument_of,
 )
 from phasepursuit._core.interrupts import interruptible
+from phasepursuit._core.pattern import require_prior
 from phasepursuit._core.phase import standardise
 from phasepursuit._core.problem import (
     Estimate,
@@ -77,12 +78,15 @@ def set_up(
 def pose(setup: Setup, y: Any, earlier: Problem | None = None) -> Problem:
     """`earlier` is the problem of another capture, if there was one."""
     A, instrument, weights, _, options, real, seed = setup
-    # A signal made of atoms needs fewer readings than x has unknowns.
-    unknowns = 1 if "dictionary" in options else (2 - real) * A.shape[1] - (not real)
+    # A signal made of atoms, or under a prior, needs fewer readings than x has unknowns.
+    is_known = options.keys() & {"dictionary", "nonzeros"} or options.get("prior")
+    unknowns = 1 if is_known else (2 - real) * A.shape[1] - (not real)
     if y is None:
         raise ValueError("y is None, but must hold the intensities.")
     is_stack = np.ndim(options.get("groups", 0)) > 1 and np.shape(y) == np.shape(options["groups"])
     y = np.ravel(y) if is_stack else flat(y, instrument)
+    if not is_known:
+        require_prior(instrument, A, y, weights)
     problem = checked_problem(A, y, weights, unknowns, real, seed, instrument, earlier)
     with np.errstate(over="ignore", invalid="ignore"):
         for name, size in (("A", problem.gain**0.5), ("y", problem.level)):
@@ -132,6 +136,8 @@ def flat(readings: Any, instrument: Any) -> Any:
 
 
 def with_standard_phase(found: Estimate) -> Estimate:
+    if found.has_own_phase:
+        return found
     x, turn = standardise(found.x)
     coefficients = None if found.coefficients is None else found.coefficients * turn
     return replace(found, x=x, coefficients=coefficients)

@@ -6,6 +6,7 @@ from typing import Any
 
 from phasepursuit._core import checks
 from phasepursuit._methods import registry
+from phasepursuit._priors.joint import check_priors
 from phasepursuit._starts import starts
 
 STARTS = (*starts.NAMED, "phaselift")
@@ -41,7 +42,9 @@ _CHECKS: dict[str, Callable[[str, Any], Any]] = {
     "max_starts": checks.integer,
     "max_step": checks.number,
     "noise": _later,
+    "nonzeros": checks.integer,
     "penalty": checks.number,
+    "prior": check_priors,
     "saturation": _later,
     "slack": partial(checks.choice, choices=("both", "lower")),
     "solver": _convex_solver,

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phasepursuit._core.design import MAX_FORMED_ENTRIES, as_matrix
+from phasepursuit._core.pattern import NEEDS_A_PRIOR, Pattern
 from phasepursuit._core.problem import Problem
 from phasepursuit._models import signal_starts
 from phasepursuit._models.base import Clues, Linearisation, Model, Visits
@@ -143,7 +144,9 @@ class Signal(Model):
             )
         # With fewer, searches begin to end at wrong signals that fit as well as the true one.
         needed = max(2 * unknowns - 1 if problem.real else (3 * unknowns + 1) // 2, unknowns + 1)
-        if readings < needed:
+        if readings < needed and Pattern.of(problem.instrument):
+            yield f"There are too few measurements. {NEEDS_A_PRIOR}"
+        elif readings < needed:
             yield (
                 f"There are too few measurements: {readings:,} for {unknowns:,} real unknowns. "
                 f"A wrong signal may fit as well as the true one. Use at least {needed:,}."

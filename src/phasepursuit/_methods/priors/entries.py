@@ -32,7 +32,12 @@ class Choice:
 
     @classmethod
     def at(
-        cls, setting: Setting, dress: Dress, detector: Detector, values: NDArray, own: NDArray | None
+        cls,
+        setting: Setting,
+        dress: Dress,
+        detector: Detector,
+        values: NDArray,
+        own: NDArray | None,
     ) -> "Choice":
         """The entries of `values` that are free. `own` are the parameters of the calibration."""
         prior = setting.prior
@@ -82,7 +87,9 @@ class Choice:
         """The values, with a Newton step for each that is zero; and the cost's curvature in each."""
         setting, fit = self.signal.setting, self.fit
         every = Constrained(Setting(Joint(), setting.original, setting.design))
-        linearised = self.dress(every).linearise(np.append(every.packed(self.values), self.own)[None])
+        linearised = self.dress(every).linearise(
+            np.append(every.packed(self.values), self.own)[None]
+        )
         slopes = fit.terms.residual * np.sqrt(fit.terms.weight) * ~fit.detector.outliers
         pull, curvatures = (
             rows[0, : every.size]
@@ -107,10 +114,16 @@ def settled(choice: Choice, nonzeros: int | None) -> Choice:
     if selection is None or nonzeros is not None:
         return _exchanged(choice, nonzeros or 0)
     most = min(choice.values.size, max(choice.fit.used // 4, 1))
-    stride, direction, failures = math.ceil(_STRIDE * choice.count), 1 if selection.extended else -1, 0
+    stride, direction, failures = (
+        math.ceil(_STRIDE * choice.count),
+        1 if selection.extended else -1,
+        0,
+    )
     for _ in range(_MOST_PROPOSALS):
         count = max(min(choice.count + direction * stride, most), (choice.count + 1) // 2)
-        trial = choice if count == choice.count else choice.moved_to(choice.proposal(count)).descended()
+        trial = (
+            choice if count == choice.count else choice.moved_to(choice.proposal(count)).descended()
+        )
         if trial.score < choice.score - choice.fit.rough_tol:
             choice, failures = trial, 0
             stride *= 1 if selection.extended else 2

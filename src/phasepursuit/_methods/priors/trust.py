@@ -100,13 +100,25 @@ def findings(choice: Choice, outcome: Outcome) -> dict[str, Any]:
     return found
 
 
+def describe_findings(
+    support: NDArray | None, doubtful: NDArray | None, resolution: float
+) -> Iterator[str]:
+    if support is not None:
+        unsure = "" if doubtful is None or not doubtful.size else f"; {doubtful.size:,} doubtful"
+        yield f"support: {support.size:,} entries{unsure}"
+    if resolution > 0:
+        yield f"resolution: {resolution:.3g} pixels a period"
+
+
 def _doubtful(choice: Choice) -> NDArray:
     """The entries, kept or not, whose gain is too near their price to tell."""
     (values, curvatures), fit, selection = choice.outlook, choice.fit, choice.signal.prior.selection
     assert selection is not None
     gains = np.abs(choice.signal.prior.nearest(values)) ** 2 * curvatures / fit.variance
     price = fit.used * (selection.price(1, fit.used) - selection.price(0, fit.used))
-    return np.flatnonzero(np.where(choice.values != 0, gains < price + _ODDS, gains > price - _ODDS))
+    return np.flatnonzero(
+        np.where(choice.values != 0, gains < price + _ODDS, gains > price - _ODDS)
+    )
 
 
 def transfer_function(pattern: Pattern, signals: list[NDArray]) -> NDArray:

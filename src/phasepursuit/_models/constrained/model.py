@@ -44,7 +44,9 @@ class Setting:
     def with_values_free(self, real: bool) -> "Setting":
         """With no more of the prior than its selection."""
         original, design = (replace(each, real=real) for each in (self.original, self.design))
-        return replace(self, prior=Joint((), self.prior.selection), original=original, design=design)
+        return replace(
+            self, prior=Joint((), self.prior.selection), original=original, design=design
+        )
 
     @cached_property
     def ignores_phase(self) -> bool:
@@ -112,7 +114,9 @@ class Constrained(Wrapped):
         return self.setting.design.pack(own)
 
     def allowed(self, points: NDArray) -> NDArray:
-        return self.packed(self.prior.nearest(self.unpacked(points))) if self.prior.parts else points
+        return (
+            self.packed(self.prior.nearest(self.unpacked(points))) if self.prior.parts else points
+        )
 
     def changes(self, points: NDArray, steps: NDArray, transposed: bool = False) -> NDArray:
         """The derivative of that."""
