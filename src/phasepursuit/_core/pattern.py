@@ -92,6 +92,14 @@ class Pattern:
         energy = (np.vdot(one, one).real + np.vdot(other, other).real) / 2
         return 2 - 2 * np.vdot(one, self.aligned(other, one)).real / energy if energy else 0.0
 
+    def mean(self, target: NDArray, signals: list[NDArray]) -> NDArray:
+        """Once each is aligned with the target."""
+        from scipy import fft
+
+        wanted = self.spectrum(target)
+        spectrum = np.mean([self.aligned(self.spectrum(x), wanted) for x in signals], axis=0)
+        return (fft.ifftn(spectrum) / self.illumination).ravel()
+
     def slopes(self, x: NDArray) -> NDArray:
         """How x changes as it moves along each axis."""
         from scipy import fft

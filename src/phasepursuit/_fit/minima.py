@@ -50,7 +50,7 @@ class Outcome:
     minima: list[Minimum] = field(default_factory=list)
     convinced: bool = False
     cut_short: bool = False
-    ends: list[tuple[float, NDArray]] = field(default_factory=list)  # each start's misfit and point
+    ends: list[NDArray] = field(default_factory=list)  # of every start, if they have a `reach`
 
     @property
     def best(self) -> Minimum:
@@ -68,11 +68,14 @@ class Outcome:
     def record(self, found: Minimum) -> None:
         """Count a visit to a known minimum or add a new one."""
         if self.asked.reach:
-            self.ends.append((found.misfit, found.point))
+            self.ends.append(found.point)
         known = next((other for other in self.minima if self._same(other, found)), None)
         if known is None:
             self.minima.append(known := found)
         known.visits += 1
+        if self.asked.consensus:
+            self._rank_by_visits(found, known)
+            return
         # Equal fits keep their order, so that rounding does not choose between twins.
         if found.ceiling < self.best.misfit:
             found.visits = known.visits
@@ -80,6 +83,13 @@ class Outcome:
         for other in self.minima[1:]:
             other.means = None
         self.convinced = self._convincing()
+
+    def _rank_by_visits(self, found: Minimum, known: Minimum) -> None:
+        if found.misfit < known.misfit:
+            found.visits = known.visits
+            self.minima[:] = [found if other is known else other for other in self.minima]
+        self.minima.sort(key=lambda minimum: -minimum.visits)
+        self.convinced = self.best.visits >= self.asked.most
 
     def _same(self, first: Minimum, second: Minimum) -> bool:
         if first is second:

@@ -174,6 +174,10 @@ class _Searcher:
         ends = descend(self.model, self.loss, starts, captures, steps, tol)
         return [self._judged(end, k, tol) for end, k in zip(ends, captures.tolist(), strict=True)]
 
+    def _are_patchy(self, residuals: NDArray) -> bool:
+        """As at a wrong minimum, but also under a prior that holds only roughly."""
+        return correlated(residuals) or (not self.model.dense and correlated(np.abs(residuals)))
+
     def _judged(self, end: Descent, capture: int, tol: float) -> Minimum:
         outcome, unknowns = self.outcomes[capture], max(self.model.unknowns, 1)
         tame_misfit, residuals = self.loss.judge(end.values, capture)
@@ -182,8 +186,7 @@ class _Searcher:
         close = (
             tame_misfit < close_misfit(outcome.readings, unknowns)
             and (noise < _LOCAL_NOISE or not (outcome.asked.local and _is_localised(residuals)))
-            and not correlated(residuals)
-            and (self.model.dense or not correlated(np.abs(residuals)))
+            and (bool(outcome.asked.reach) or not self._are_patchy(residuals))
         )
         misfit = end.costs[-1] / (self.loss.energies[capture] or 1.0)
         # A rough descent stops short of its minimum, by about as much as the misfit moves that.

@@ -77,6 +77,7 @@ class Visits(NamedTuple):
     local: bool = False  # whether a minimum may be wrong in one place only, and so fit closely
     twins: bool = False  # whether another fit as good may lie near, so that every start descends
     reach: float = 0.0  # a `distance` within which starts agree, whatever their misfits
+    consensus: bool = False  # whether misfit misleads, so that the most visited minimum is the best
 
 
 class Model:

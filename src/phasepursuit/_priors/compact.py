@@ -7,14 +7,14 @@ from numpy.typing import NDArray
 
 from phasepursuit._priors.base import Selection
 
-_TIGHT, _LOOSE = 1.0, 2.5  # the blur's standard deviation, in pixels
+_TIGHT, _LOOSE = 1.0, 1.8  # the blur's standard deviation, in pixels
 
 
 class Compact(Selection):
     """x is zero but for the K pixels at which |x| is brightest, once a Gaussian has blurred it.
 
-    Any speckle fits a little better with more pixels. So they are worth having only while the
-    misfit falls faster than 1/K, as it does while the outline still cuts into the specimen.
+    The squared misfit of mere speckle falls about as 1/K. So more pixels are worth having only
+    while it falls faster than 1/K^1.5, as it does while the outline still cuts into the specimen.
     """
 
     extended = True
@@ -27,4 +27,4 @@ class Compact(Selection):
         return gaussian_filter(images, widths, mode="wrap", truncate=3).reshape(x.shape)
 
     def price(self, count: int, readings: int) -> float:
-        return math.log(count)
+        return 1.5 * math.log(count)

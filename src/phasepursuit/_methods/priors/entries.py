@@ -109,28 +109,26 @@ class Choice:
 
 
 def settled(choice: Choice, nonzeros: int | None) -> Choice:
-    """The best choice near this one. A stride doubles when it gains, and halves when it fails."""
-    choice, selection = choice.descended(), choice.signal.prior.selection
+    """The best choice near this one."""
+    selection = choice.signal.prior.selection
     if selection is None or nonzeros is not None:
-        return _exchanged(choice, nonzeros or 0)
+        return _exchanged(choice.descended(), nonzeros or 0)
+    # A proposal must not take the credit for what more steps would have gained anyway.
+    choice = choice.descended(3 * _STEPS)
     most = min(choice.values.size, max(choice.fit.used // 4, 1))
-    stride, direction, failures = (
-        math.ceil(_STRIDE * choice.count),
-        1 if selection.extended else -1,
-        0,
-    )
+    stride, direction, has_turned = math.ceil(_STRIDE * choice.count), -1, False
+    # An outline has been surveyed, and a calibration could make up for the loss of a real part.
+    least = choice.count - stride if selection.extended else 1
     for _ in range(_MOST_PROPOSALS):
-        count = max(min(choice.count + direction * stride, most), (choice.count + 1) // 2)
-        trial = (
-            choice if count == choice.count else choice.moved_to(choice.proposal(count)).descended()
-        )
-        if trial.score < choice.score - choice.fit.rough_tol:
-            choice, failures = trial, 0
+        count = max(min(choice.count + direction * stride, most), (choice.count + 1) // 2, least)
+        trial = choice.moved_to(choice.proposal(count)).descended()
+        if trial.score < choice.score - choice.fit.rough_tol and trial.count != choice.count:
+            choice, has_turned = trial, selection.extended
             stride *= 1 if selection.extended else 2
+        elif not has_turned:
+            direction, has_turned = -direction, True
         elif stride > 1 and not selection.extended:
-            stride, direction = (stride // 2, -1) if direction > 0 else (stride, 1)
-        elif not failures:
-            direction, failures = -direction, 1
+            stride, has_turned = stride // 2, False
         else:
             break
     return choice

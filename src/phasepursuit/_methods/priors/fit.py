@@ -29,8 +29,8 @@ from phasepursuit._priors.joint import Named
 from phasepursuit._starts import starts
 
 _READINGS_AN_ENTRY = 8, 6, 16  # for the counts of isolated entries that are tried, in turn
-_AREAS = 1.3, 0.9, 2.0  # likewise, over the area that a survey finds
-_STARTS = {"isolated": 3, "stated": 9, "extended": 6}  # for each count
+_MARGIN = 1.2  # of an outline's area over the least that a survey finds to hold the specimen
+_STARTS = {"isolated": 3, "stated": 9, "extended": 8}  # for each count
 _SEARCH_STEPS = 12  # of a descent that only ranks the starts
 
 
@@ -141,7 +141,7 @@ def _searched(
             kept = prior.selection.free(given, signal.count) if prior.selection else True
             start = signal.packed(given * kept)
         (outcome,) = search(model, y[present][None], None, start, limits, rng)
-        values = signal.coefficients(outcome.best.point)
+        values = signal.consensus(outcome.best.point, outcome.ends)
         if setting.pattern is not None and prior.selection is not None:
             values = setting.pattern.in_the_middle(values)
         choice = Choice.at(setting, dress, detector, values, None)
@@ -151,8 +151,10 @@ def _searched(
             choice = settled(choice, nonzeros)
         found.append((choice, outcome))
         given = None if prior.extended else min(found, key=lambda pair: pair[0].score)[0].values
-    choice, outcome = min(found, key=lambda pair: pair[0].score)
-    return settled(choice, nonzeros) if prior.extended else choice, outcome
+    if prior.extended:  # misfit would favour speckle
+        choice, outcome = min(found, key=lambda pair: trust.spread(pair[1]))
+        return settled(choice, nonzeros), outcome
+    return min(found, key=lambda pair: pair[0].score)
 
 
 def _attempts(
@@ -168,13 +170,9 @@ def _attempts(
     whole, present = np.zeros(setting.design.y.size), np.zeros(setting.design.y.size, bool)
     whole[places], present[places] = y, True
     space = space_for(setting.design, setting.pattern, whole, present)
-    phases = (False,) if prior.parts else (True, False)
-    areas: dict[bool, int] = {}
-    for factor in (1.0,) if nonzeros else _AREAS:
-        for weak_phase in phases:
-            if weak_phase not in areas:
-                areas[weak_phase] = nonzeros or reflections.survey(space, prior, weak_phase, rng)
-            yield Searched(setting, min(math.ceil(factor * areas[weak_phase]), length), weak_phase)
+    for weak_phase in (False,) if prior.parts else (True, False):
+        area = nonzeros or math.ceil(_MARGIN * reflections.survey(space, prior, weak_phase, rng))
+        yield Searched(setting, min(area, length), weak_phase)
 
 
 def _provisional(request: Request) -> Detector:

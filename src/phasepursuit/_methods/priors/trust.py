@@ -27,6 +27,12 @@ def is_vouched_for(outcome: Outcome) -> bool:
     return outcome.convinced or outcome.best.visits > 1
 
 
+def spread(outcome: Outcome) -> float:
+    """The distance from the best minimum to the nearest other."""
+    best, *others = outcome.minima
+    return min((outcome.model.distance(best.point, each.point) for each in others), default=0.0)
+
+
 def doubts(choice: Choice, outcome: Outcome, real: bool, nonzeros: int | None) -> Iterator[str]:
     """`real` is the caller's."""
     prior, length = choice.signal.prior, choice.values.size
@@ -93,9 +99,10 @@ def findings(choice: Choice, outcome: Outcome) -> dict[str, Any]:
         if not prior.extended:
             found["doubtful"] = _doubtful(choice)
     if pattern is not None and len(outcome.ends) > 1:
-        ends = sorted(outcome.ends, key=lambda end: end[0])
-        best = ends[: max(len(ends) // 2, min(len(ends), 3))]
-        curve = transfer_function(pattern, [outcome.model.estimate(point) for _, point in best])
+        model, best = outcome.model, outcome.best.point
+        ends = sorted(outcome.ends, key=lambda point: model.distance(best, point))
+        nearer = ends[: max(len(ends) // 2, 3)]
+        curve = transfer_function(pattern, [model.estimate(point) for point in nearer])
         found |= {"prtf": curve, "resolution": resolution(curve)}
     return found
 

@@ -6,6 +6,7 @@ a solution, so it leaves local minima. Under noise there is none, so v also leak
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,14 +16,28 @@ from phasepursuit._priors.base import Selection
 from phasepursuit._priors.joint import Joint
 
 _BLOCK = 10  # steps between looks at the state
-_EXTENDED = 0.9, 0.05  # β and the leak for a specimen with an outline
 _FALL = 0.45  # of the gap ‖f − a‖, from its level while the state wanders, that shows a solution
 _STILL = 0.05  # an allowed signal that moves by less in a block is at rest
-# An outline starts with this many times its final area, and shrinks for this share of the steps.
-_OVERSIZE, _SHRINKING = 3.0, 0.6
+
+# For a specimen with an outline: β, and the leak in a survey, in most of a start and at its end.
+_BETA, _SURVEY_LEAK, _ROAMING_LEAK, _RESTING_LEAK = 0.9, 0.05, 0.02, 0.1
+_ROAMING, _WEAK = 0.85, 0.7  # shares of the steps: until that end, and under a weak phase
+# At these shares of the steps, an outline has so many times its final area. A wide one lets the
+# specimen form, and only a tight one parts it from its mirror twin.
+_SHRINKING, _OVERSIZES = (0, 0.45, 0.6, 0.75), (3.5, 1.4, 1.3, 1)
+_AVERAGED = 4  # blocks at the end. Under noise the state circles round the solution
 _LARGEST = 0.5  # of the field of view, or for a specimen, of each axis
 _SURVEY_SHRINK = 0.95  # of the area, in each block
-_COLLAPSED = 0.25  # a misfit at which an outline has lost much of the specimen
+_CUT = 0.08  # a rise in misfit which shows that an outline has lost part of the specimen
+
+
+class _Stage(NamedTuple):
+    """Of an outline, for a block of steps."""
+
+    area: float
+    looseness: float
+    leak: float
+    weak_phase: bool  # a positive real part, which helps a search even where it barely holds
 
 
 def wander(
@@ -57,45 +72,38 @@ def shrink(
     space: Space, prior: Joint, count: int, steps: int, weak_phase: bool, rng: np.random.Generator
 ) -> NDArray:
     """A signal of one extended piece or several, as an outline closes in on `count` pixels."""
-    remaining = (1 - np.arange(steps // _BLOCK) * _BLOCK / (_SHRINKING * steps)).clip(0)
-    schedule = [(count * _OVERSIZE**share, share) for share in remaining]
-    *_, (_, signal) = _outlined(space, prior, schedule, weak_phase, rng)
-    return signal * space.units
+    schedule = []
+    for progress in np.arange(0, steps, _BLOCK) / steps:
+        area = count * math.exp(np.interp(progress, _SHRINKING, np.log(_OVERSIZES)))
+        looseness = max(1 - progress / _SHRINKING[1], 0.0)
+        leak = _ROAMING_LEAK if progress < _ROAMING else _RESTING_LEAK
+        schedule.append(_Stage(area, looseness, leak, weak_phase and progress < _WEAK))
+    signals = [signal for _, signal in _outlined(space, prior, schedule, rng)][-_AVERAGED:]
+    return np.mean(signals, axis=0) * (signals[-1] != 0) * space.units
 
 
 def survey(space: Space, prior: Joint, weak_phase: bool, rng: np.random.Generator) -> int:
-    """The area that is best at its price, as one outline shrinks until it cuts into the specimen."""
-    selection, length = _selection(prior), space.length
-    largest = max(_LARGEST ** len(selection.shape) * length, 2)
-    blocks = math.ceil(math.log(largest) / -math.log(_SURVEY_SHRINK))
-    schedule = [(largest * _SURVEY_SHRINK**block, 0.0) for block in range(blocks)]
-    scores: dict[int, float] = {}
-    least = np.inf
-    for count, signal in _outlined(space, prior, schedule, weak_phase, rng):
-        misfit = space.misfit(signal)
-        least = min(least, misfit)
-        if misfit > max(_COLLAPSED, 2 * least):
+    """The best area at its price, as one outline shrinks until it cuts deep into the specimen."""
+    selection, misfits = _selection(prior), {}
+    largest = max(_LARGEST ** len(selection.shape) * space.length, 2)
+    areas = largest * _SURVEY_SHRINK ** np.arange(math.log(1 / largest, _SURVEY_SHRINK))
+    schedule = [_Stage(area, 0.0, _SURVEY_LEAK, weak_phase) for area in areas]
+    for area, signal in _outlined(space, prior, schedule, rng):
+        misfits[area] = space.misfit(signal) + 1e-12
+        if misfits[area] > min(misfits.values()) + 2 * _CUT:
             break
-        # The odds, since no misfit passes 1, however little is left of the specimen.
-        odds = (misfit + 1e-12) / max(1 - misfit / 0.5, 1e-3)
-        scores[count] = math.log(odds) + selection.price(count, length)
-    return min(scores, key=scores.__getitem__, default=1)
+    # No misfit passes 1, so a mere spot would be cheapest.
+    whole = [area for area, misfit in misfits.items() if misfit < min(misfits.values()) + _CUT]
+    return min(whole, key=lambda area: math.log(misfits[area]) + selection.price(area, space.length))
 
 
 def _outlined(
-    space: Space,
-    prior: Joint,
-    schedule: list[tuple[float, float]],
-    weak_phase: bool,
-    rng: np.random.Generator,
+    space: Space, prior: Joint, schedule: list[_Stage], rng: np.random.Generator
 ) -> Iterator[tuple[int, NDArray]]:
-    """After a block of steps for each area and looseness, the area and the mean allowed signal.
-
-    With a `weak_phase`, the real part is positive. That helps a search even where it barely holds.
-    """
-    selection, length = _selection(prior), space.length
-    areas = [max(round(min(area, _LARGEST * length)), 1) for area, _ in schedule]
-    areas = [max(area, round(schedule[-1][0])) for area in areas]  # a stated one may be larger
+    """After each stage, its area and the mean allowed signal."""
+    selection, length, weak_phase = _selection(prior), space.length, schedule[0].weak_phase
+    largest = max(_LARGEST * length, schedule[-1].area)  # a stated area may be larger
+    areas = [max(round(min(stage.area, largest)), 1) for stage in schedule]
     offsets = np.meshgrid(*(np.linspace(-1, 1, side) for side in selection.shape), indexing="ij")
     radii = np.square(offsets).sum(axis=0).ravel()
     inside = radii <= np.quantile(radii, min(areas[0] / length, 1) if space.drifts else 1)
@@ -106,10 +114,10 @@ def _outlined(
 
     draws = rng.random((1, length)) if weak_phase else _draw(rng, (1, length))
     states = space.state(draws * inside / _norms(draws * inside + 1e-30))
-    for area, (_, looseness) in zip(areas, schedule, strict=True):
+    for area, (_, looseness, leak, weak_phase) in zip(areas, schedule, strict=True):  # noqa: B007
         allowed_sum, fitting_sum = np.zeros((2, length), states.dtype)
         for step in range(_BLOCK):
-            allowed, fitting = _step(space, states, allow, *_EXTENDED)
+            allowed, fitting = _step(space, states, allow, _BETA, leak)
             if step >= _BLOCK // 2:
                 allowed_sum += allowed[0, :length]
                 fitting_sum += fitting[0, :length]

@@ -38,21 +38,34 @@ class Searched(Constrained):
         return changes if self.prior.selection is None else changes * (points != 0)
 
     def starts(self, clues: Clues) -> NDArray:
-        setting, points = self.setting, []
+        setting, points, count = self.setting, [], self.count
         for row, y in enumerate(clues.y):
             present = np.ones(y.size, bool) if clues.weights is None else clues.weights[row] > 0
             space = space_for(setting.design, setting.pattern, y, present)
             if self.prior.extended:
-                settings = self.count, _OUTLINE_STEPS, self.weak_phase
+                settings = count, _OUTLINE_STEPS, self.weak_phase
                 found = reflections.shrink(space, self.prior, *settings, clues.rng)
             else:
                 rows = min(max(_ROW_ENTRIES // space.length, 1), _MOST_ROWS)
                 steps = _STEPS * (_MOST_ROWS // rows)
-                found = reflections.wander(space, self.prior, self.count, rows, steps, clues.rng)[0]
+                found = reflections.wander(space, self.prior, count, rows, steps, clues.rng)[0]
             points.append([self.packed(found)])
         return np.array(points)
 
+    def consensus(self, best: NDArray, ends: list[NDArray]) -> NDArray:
+        """The coefficients of the best point; for a specimen, averaged with those that agree.
+
+        That steadies what the readings leave open, such as the light behind a beamstop.
+        """
+        values, pattern, selection = self.coefficients(best), self.setting.pattern, self.prior.selection
+        if pattern is None or selection is None or not selection.extended:
+            return values
+        agreeing = [end for end in ends if self.distance(best, end) < AGREEMENT] or [best]
+        mean = pattern.mean(values, [self.coefficients(end) for end in agreeing])
+        mean = self.prior.nearest(mean if np.iscomplexobj(values) else mean.real)
+        return mean * selection.free(mean, self.count)
+
     def visits(self, y: NDArray, weights: NDArray | None) -> Visits:
         if self.prior.extended:  # speckle in a loose outline fits as closely as the specimen
-            return Visits(3, 3, twins=True, reach=AGREEMENT)
+            return Visits(3, 3, twins=True, reach=AGREEMENT, consensus=True)
         return Visits(1, 2, reach=AGREEMENT)
