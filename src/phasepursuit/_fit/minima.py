@@ -19,6 +19,7 @@ RANKING_TOL = 1e-5  # the share of its cost to which a minimum of least squares 
 # Rough descents stop anywhere along a flat valley: at costs within this share, this far apart.
 _EQUAL_VALLEY, _VALLEY = 0.02, 0.1
 _CLEAR = 3.0  # a fit is clearly best if every other minimum costs this many times as much
+_PLAUSIBLE = 1.3  # times the least misfit, beyond which no number of visits makes a minimum best
 _LOOSE = 0.25  # noise over signal: that of a wrong minimum, or of a fit that outliers rule
 
 
@@ -88,7 +89,8 @@ class Outcome:
         if found.misfit < known.misfit:
             found.visits = known.visits
             self.minima[:] = [found if other is known else other for other in self.minima]
-        self.minima.sort(key=lambda minimum: -minimum.visits)
+        limit = _PLAUSIBLE * min(minimum.misfit for minimum in self.minima)
+        self.minima.sort(key=lambda minimum: (minimum.misfit > limit, -minimum.visits))
         self.convinced = self.best.visits >= self.asked.most
 
     def _same(self, first: Minimum, second: Minimum) -> bool:

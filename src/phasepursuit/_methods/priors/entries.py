@@ -19,6 +19,8 @@ Dress = Callable[[Model], Model]  # it adds the calibration and the mask
 
 _STEPS = 12  # of the descent that judges a choice of entries
 _STRIDE = 0.15  # the share of the entries that the first proposal adds or drops
+_EMPTY = 3.0  # an unknown of an empty pixel lowers the cost by σ², and hardly by this many
+MOST_GROWTH = 1.5  # of an outline
 _MOST_PROPOSALS = 60
 
 
@@ -116,22 +118,30 @@ def settled(choice: Choice, nonzeros: int | None) -> Choice:
     # A proposal must not take the credit for what more steps would have gained anyway.
     choice = choice.descended(3 * _STEPS)
     most = min(choice.values.size, max(choice.fit.used // 4, 1))
+    most = min(most, math.ceil(MOST_GROWTH * choice.count)) if selection.extended else most
     stride, direction, has_turned = math.ceil(_STRIDE * choice.count), -1, False
-    # An outline has been surveyed, and a calibration could make up for the loss of a real part.
-    least = choice.count - stride if selection.extended else 1
+    shortest = stride // 2 if selection.extended else 1
     for _ in range(_MOST_PROPOSALS):
-        count = max(min(choice.count + direction * stride, most), (choice.count + 1) // 2, least)
+        count = max(min(choice.count + direction * stride, most), (choice.count + 1) // 2)
         trial = choice.moved_to(choice.proposal(count)).descended()
-        if trial.score < choice.score - choice.fit.rough_tol and trial.count != choice.count:
+        if _is_better(trial, choice):
             choice, has_turned = trial, selection.extended
             stride *= 1 if selection.extended else 2
         elif not has_turned:
             direction, has_turned = -direction, True
-        elif stride > 1 and not selection.extended:
-            stride, has_turned = stride // 2, False
+        elif stride > max(shortest, 1):
+            stride, direction, has_turned = stride // 2, -1, selection.extended
         else:
             break
     return choice
+
+
+def _is_better(trial: Choice, choice: Choice) -> bool:
+    if trial.count < choice.count and choice.signal.prior.extended:
+        # To cut into a specimen does far more harm than to leave it some room.
+        dropped = trial.fit.spare - choice.fit.spare
+        return trial.cost - choice.cost < _EMPTY * dropped * choice.fit.variance
+    return trial.score < choice.score - choice.fit.rough_tol and trial.count != choice.count
 
 
 def _exchanged(choice: Choice, count: int) -> Choice:

@@ -14,7 +14,8 @@ from phasepursuit._fit.minima import Outcome
 from phasepursuit._fit.search import Limits, search
 from phasepursuit._methods.advice import advice
 from phasepursuit._methods.priors import trust
-from phasepursuit._methods.priors.entries import Choice, Dress, settled
+from phasepursuit._methods.priors.entries import MOST_GROWTH, Choice, Dress, settled
+from phasepursuit._methods.priors.trust import Found
 from phasepursuit._models.assembly import PARTS, Assembled
 from phasepursuit._models.base import Model
 from phasepursuit._models.constrained import reflections
@@ -25,13 +26,14 @@ from phasepursuit._models.wrapped import Subset
 from phasepursuit._noise import faults
 from phasepursuit._noise.detector import Detector, Request
 from phasepursuit._noise.models import Poisson
-from phasepursuit._priors.joint import Named
+from phasepursuit._priors.joint import Joint, Named
 from phasepursuit._starts import starts
 
 _READINGS_AN_ENTRY = 8, 6, 16  # for the counts of isolated entries that are tried, in turn
-_MARGIN = 1.2  # of an outline's area over the least that a survey finds to hold the specimen
-_STARTS = {"isolated": 3, "stated": 9, "extended": 8}  # for each count
-_SEARCH_STEPS = 12  # of a descent that only ranks the starts
+_MARGIN = 1.5  # of an outline's area over the least that a survey finds to hold the specimen
+_STARTS, _OUTLINE_STARTS = 9, 8  # in all for isolated entries, and for each kind of phase
+_AGREEING = 3  # starts that vouch for an outline, if the search ends without more
+_RANKING_STEPS = 6  # of a descent that only ranks the starts
 
 
 class Asked(NamedTuple):
@@ -85,23 +87,20 @@ def solve(
     def dress(signal: Model) -> Model:
         return build(signal_of=lambda _: signal).model
 
-    choice, outcome = _searched(problem, setting, dress, request, asked)
-    choice, solution = _learnt(choice, request, asked, problem.rng)
+    found = _searched(problem, setting, dress, request, asked)
+    choice, solution = _learnt(found.choice, request, asked, problem.rng)
     # The weights of the noise show weak entries that the first guess at it hid, and the reverse.
-    if choice.fit.model.dense:
+    if choice.fit.model.dense and not setting.prior.extended:
         better = settled(choice, asked.nonzeros)
         if not np.array_equal(better.values != 0, choice.values != 0):
-            choice, solution = _learnt(
-                Choice.at(setting, dress, request.detector, better.values, better.own),
-                request,
-                asked,
-                problem.rng,
-            )
-    fit, assembled = choice.fit, build(signal_of=lambda _: choice.signal)
+            afresh = Choice.at(setting, dress, request.detector, better.values, better.own)
+            choice, solution = _learnt(afresh, request, asked, problem.rng)
+    found, assembled = found._replace(choice=choice), build(signal_of=lambda _: choice.signal)
+    fit = replace(choice.fit, point=choice.fit.model.conventional(choice.fit.point))
     solution = solution._replace(fit=fit)
     doubts = (
         *trust.layout_doubts(problem, setting),
-        *trust.doubts(choice, outcome, problem.real, asked.nonzeros),
+        *trust.doubts(found, problem.real, asked.nonzeros),
     )
     return Estimate(
         fit.model.estimate(fit.point) + 0j,
@@ -109,7 +108,7 @@ def solve(
         np.array(fit.costs),
         coefficients=None if setting.dictionary is None else choice.values + 0j,
         doubts=doubts or (*advice(solution, assembled.layout, asked.calibrate, None),),
-        findings=trust.findings(choice, outcome),
+        findings=trust.findings(found),
         has_own_phase=not setting.ignores_phase or setting.prior.real,
         solution=solution,
         assembled=assembled,
@@ -118,58 +117,54 @@ def solve(
 
 def _searched(
     problem: Problem, setting: Setting, dress: Dress, request: Request, asked: Asked
-) -> tuple[Choice, Outcome]:
+) -> Found:
     """The first choice that its search vouches for, or else the best."""
     detector, prior, rng = _provisional(request), setting.prior, problem.rng
-    nonzeros = asked.nonzeros
-    y, present = detector.signal, ~detector.outliers
-    places = np.arange(y.size) if problem.places is None else problem.places
-    is_open = prior.selection is not None and nonzeros is None
-    kind = "extended" if prior.extended else "isolated" if is_open else "stated"
-    limits = Limits(asked.max_starts or _STARTS[kind], min(_SEARCH_STEPS, asked.max_iter), 0.0)
+    y, present = np.zeros(setting.design.y.size), np.zeros(setting.design.y.size, bool)
+    y[problem.kept], present[problem.kept] = detector.signal, ~detector.outliers
     given = None if asked.x0 is None else setting.coefficients_of(starts.resolve(problem, asked.x0))
-    found: list[tuple[Choice, Outcome]] = []
-    for signal in _attempts(setting, y[present], places[present], nonzeros, rng):
-        model = (
-            signal
-            if present.all() and problem.places is None
-            else Subset(signal, places[present], setting.design.y.size)
-        )
-        start = None
-        if given is not None:
-            given = prior.nearest(given.real if setting.design.real else given + 0j)
-            kept = prior.selection.free(given, signal.count) if prior.selection else True
-            start = signal.packed(given * kept)
-        (outcome,) = search(model, y[present][None], None, start, limits, rng)
+    limits, tries = _limits(prior, asked), []
+    for signal in _attempts(setting, y, present, asked.nonzeros, rng):
+        model = signal if present.all() else Subset(signal, np.flatnonzero(present), y.size)
+        start = None if given is None else signal.start_near(given)
+        (outcome,) = search(model, y[None, present], None, start, limits, rng)
         values = signal.consensus(outcome.best.point, outcome.ends)
         if setting.pattern is not None and prior.selection is not None:
             values = setting.pattern.in_the_middle(values)
-        choice = Choice.at(setting, dress, detector, values, None)
-        if trust.is_vouched_for(outcome):
-            return settled(choice, nonzeros), outcome
+        choice = settled(Choice.at(setting, dress, detector, values, None), asked.nonzeros)
+        # An outline that has to grow much did not hold what the starts agreed on.
+        has_outgrown = prior.extended and choice.count >= MOST_GROWTH * np.count_nonzero(values)
+        agree = outcome.convinced or outcome.best.visits >= _AGREEING
+        is_vouched_for = agree and signal.holds(choice.values) and not has_outgrown
+        tries.append(Found(choice, outcome, is_vouched_for))
+        if is_vouched_for:
+            return tries[-1]
         if not prior.extended:  # with an entry more or less, the next search may see it fit closely
-            choice = settled(choice, nonzeros)
-        found.append((choice, outcome))
-        given = None if prior.extended else min(found, key=lambda pair: pair[0].score)[0].values
-    if prior.extended:  # misfit would favour speckle
-        choice, outcome = min(found, key=lambda pair: trust.spread(pair[1]))
-        return settled(choice, nonzeros), outcome
-    return min(found, key=lambda pair: pair[0].score)
+            given = min(tries, key=lambda each: each.choice.score).choice.values
+    # Among outlines, misfit would favour speckle.
+    return min(tries, key=lambda each: each.spread if prior.extended else each.choice.score)
+
+
+def _limits(prior: Joint, asked: Asked) -> Limits:
+    """For each attempt."""
+    if prior.extended:  # a descent would fit each start to the errors of the model in its own way
+        return Limits(asked.max_starts or _OUTLINE_STARTS, 0, 0.0)
+    attempts = len(_READINGS_AN_ENTRY) if prior.selection and not asked.nonzeros else 1
+    starts_each = math.ceil((asked.max_starts or _STARTS) / attempts)
+    return Limits(starts_each, min(_RANKING_STEPS, asked.max_iter), 0.0)
 
 
 def _attempts(
-    setting: Setting, y: NDArray, places: NDArray, nonzeros: int | None, rng: np.random.Generator
+    setting: Setting, y: NDArray, present: NDArray, nonzeros: int | None, rng: np.random.Generator
 ) -> Iterator[Searched]:
     """The models to search, the likeliest first."""
     prior, length = setting.prior, setting.design.length
     if not prior.extended:
-        guesses = (min(math.ceil(y.size / each), length) for each in _READINGS_AN_ENTRY)
+        guesses = (min(math.ceil(present.sum() / each), length) for each in _READINGS_AN_ENTRY)
         counts = [nonzeros or length] if nonzeros or not prior.selection else guesses
         yield from (Searched(setting, count) for count in dict.fromkeys(counts))
         return
-    whole, present = np.zeros(setting.design.y.size), np.zeros(setting.design.y.size, bool)
-    whole[places], present[places] = y, True
-    space = space_for(setting.design, setting.pattern, whole, present)
+    space = space_for(setting.design, setting.pattern, y, present)
     for weak_phase in (False,) if prior.parts else (True, False):
         area = nonzeros or math.ceil(_MARGIN * reflections.survey(space, prior, weak_phase, rng))
         yield Searched(setting, min(area, length), weak_phase)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,24 +23,27 @@ _BETTER, _CHANCE = 1.5, 1e-4
 _RELEASE_STEPS = 8
 
 
-def is_vouched_for(outcome: Outcome) -> bool:
-    return outcome.convinced or outcome.best.visits > 1
+class Found(NamedTuple):
+    choice: Choice
+    outcome: Outcome  # of the search that led to it
+    is_vouched_for: bool
+
+    @property
+    def spread(self) -> float:
+        """The distance from the best minimum to the nearest other."""
+        (best, *others), model = self.outcome.minima, self.outcome.model
+        return min((model.distance(best.point, each.point) for each in others), default=0.0)
 
 
-def spread(outcome: Outcome) -> float:
-    """The distance from the best minimum to the nearest other."""
-    best, *others = outcome.minima
-    return min((outcome.model.distance(best.point, each.point) for each in others), default=0.0)
-
-
-def doubts(choice: Choice, outcome: Outcome, real: bool, nonzeros: int | None) -> Iterator[str]:
+def doubts(found: Found, real: bool, nonzeros: int | None) -> Iterator[str]:
     """`real` is the caller's."""
+    choice = found.choice
     prior, length = choice.signal.prior, choice.values.size
-    if not is_vouched_for(outcome):
+    if not found.is_vouched_for:
         yield (
-            f"The starts did not agree: no other of {outcome.starts} came within 30% of the best, "
-            "so the estimate may be far from x, however well it fits. Check that the prior holds. "
-            "Otherwise add measurements, or raise max_starts."
+            "The starts did not agree on one signal that fits, so the estimate may be far from x, "
+            "however small its misfit. Check that the prior holds. Otherwise add measurements, or "
+            "raise max_starts."
         )
     if prior.selection is not None and nonzeros is None and choice.count > length / 2:
         yield (
@@ -91,8 +94,9 @@ def layout_doubts(problem: Problem, setting: Setting) -> Iterator[str]:
         )
 
 
-def findings(choice: Choice, outcome: Outcome) -> dict[str, Any]:
+def findings(result: Found) -> dict[str, Any]:
     """The attributes that a result has for its prior."""
+    choice, outcome, _ = result
     prior, pattern, found = choice.signal.prior, choice.signal.setting.pattern, {}
     if prior.selection is not None:
         found["support"] = np.flatnonzero(choice.values)

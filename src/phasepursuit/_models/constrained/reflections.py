@@ -21,11 +21,11 @@ _STILL = 0.05  # an allowed signal that moves by less in a block is at rest
 
 # For a specimen with an outline: β, and the leak in a survey, in most of a start and at its end.
 _BETA, _SURVEY_LEAK, _ROAMING_LEAK, _RESTING_LEAK = 0.9, 0.05, 0.02, 0.1
-_ROAMING, _WEAK = 0.85, 0.7  # shares of the steps: until that end, and under a weak phase
+_ROAMING = 0.8  # the share of the steps until that end
 # At these shares of the steps, an outline has so many times its final area. A wide one lets the
-# specimen form, and only a tight one parts it from its mirror twin.
-_SHRINKING, _OVERSIZES = (0, 0.45, 0.6, 0.75), (3.5, 1.4, 1.3, 1)
-_AVERAGED = 4  # blocks at the end. Under noise the state circles round the solution
+# specimen form, a tight one parts it from its mirror twin, and the last spares its faint edges.
+_SHRINKING, _OVERSIZES = (0, 0.35, 0.5, 0.65), (3, 1, 0.75, 1)
+_AVERAGED = 6  # blocks at the end. Under noise the state circles round the solution
 _LARGEST = 0.5  # of the field of view, or for a specimen, of each axis
 _SURVEY_SHRINK = 0.95  # of the area, in each block
 _CUT = 0.08  # a rise in misfit which shows that an outline has lost part of the specimen
@@ -37,7 +37,6 @@ class _Stage(NamedTuple):
     area: float
     looseness: float
     leak: float
-    weak_phase: bool  # a positive real part, which helps a search even where it barely holds
 
 
 def wander(
@@ -77,8 +76,8 @@ def shrink(
         area = count * math.exp(np.interp(progress, _SHRINKING, np.log(_OVERSIZES)))
         looseness = max(1 - progress / _SHRINKING[1], 0.0)
         leak = _ROAMING_LEAK if progress < _ROAMING else _RESTING_LEAK
-        schedule.append(_Stage(area, looseness, leak, weak_phase and progress < _WEAK))
-    signals = [signal for _, signal in _outlined(space, prior, schedule, rng)][-_AVERAGED:]
+        schedule.append(_Stage(area, looseness, leak))
+    signals = [signal for _, signal in _outlined(space, prior, schedule, weak_phase, rng)][-_AVERAGED:]
     return np.mean(signals, axis=0) * (signals[-1] != 0) * space.units
 
 
@@ -87,8 +86,8 @@ def survey(space: Space, prior: Joint, weak_phase: bool, rng: np.random.Generato
     selection, misfits = _selection(prior), {}
     largest = max(_LARGEST ** len(selection.shape) * space.length, 2)
     areas = largest * _SURVEY_SHRINK ** np.arange(math.log(1 / largest, _SURVEY_SHRINK))
-    schedule = [_Stage(area, 0.0, _SURVEY_LEAK, weak_phase) for area in areas]
-    for area, signal in _outlined(space, prior, schedule, rng):
+    schedule = [_Stage(area, 0.0, _SURVEY_LEAK) for area in areas]
+    for area, signal in _outlined(space, prior, schedule, weak_phase, rng):
         misfits[area] = space.misfit(signal) + 1e-12
         if misfits[area] > min(misfits.values()) + 2 * _CUT:
             break
@@ -98,10 +97,13 @@ def survey(space: Space, prior: Joint, weak_phase: bool, rng: np.random.Generato
 
 
 def _outlined(
-    space: Space, prior: Joint, schedule: list[_Stage], rng: np.random.Generator
+    space: Space, prior: Joint, schedule: list[_Stage], weak_phase: bool, rng: np.random.Generator
 ) -> Iterator[tuple[int, NDArray]]:
-    """After each stage, its area and the mean allowed signal."""
-    selection, length, weak_phase = _selection(prior), space.length, schedule[0].weak_phase
+    """After each stage, its area and the mean allowed signal.
+
+    With a `weak_phase`, the real part is positive. That helps a search even where it barely holds.
+    """
+    selection, length = _selection(prior), space.length
     largest = max(_LARGEST * length, schedule[-1].area)  # a stated area may be larger
     areas = [max(round(min(stage.area, largest)), 1) for stage in schedule]
     offsets = np.meshgrid(*(np.linspace(-1, 1, side) for side in selection.shape), indexing="ij")
@@ -114,7 +116,7 @@ def _outlined(
 
     draws = rng.random((1, length)) if weak_phase else _draw(rng, (1, length))
     states = space.state(draws * inside / _norms(draws * inside + 1e-30))
-    for area, (_, looseness, leak, weak_phase) in zip(areas, schedule, strict=True):  # noqa: B007
+    for area, (_, looseness, leak) in zip(areas, schedule, strict=True):
         allowed_sum, fitting_sum = np.zeros((2, length), states.dtype)
         for step in range(_BLOCK):
             allowed, fitting = _step(space, states, allow, _BETA, leak)

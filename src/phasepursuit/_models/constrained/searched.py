@@ -11,7 +11,8 @@ from phasepursuit._models.constrained.model import Constrained, Setting
 from phasepursuit._models.constrained.spaces import space_for
 
 AGREEMENT = 0.3**2  # the `distance` within which two starts show the same signal
-_OUTLINE_STEPS = 400
+_OUTLINE_STEPS, _ANY_PHASE = 400, 3  # of a start, and the factor if nothing is known of the phase
+_BEYOND = 0.02  # of the energy of a specimen of weak phase may have a negative real part
 _STEPS, _MOST_ROWS = 600, 8  # of one start among isolated entries, and its runs side by side
 _ROW_ENTRIES = 2**12  # in those runs together, up to which Python takes longer than NumPy
 
@@ -43,14 +44,19 @@ class Searched(Constrained):
             present = np.ones(y.size, bool) if clues.weights is None else clues.weights[row] > 0
             space = space_for(setting.design, setting.pattern, y, present)
             if self.prior.extended:
-                settings = count, _OUTLINE_STEPS, self.weak_phase
-                found = reflections.shrink(space, self.prior, *settings, clues.rng)
+                steps = _OUTLINE_STEPS * (1 if self.weak_phase or self.prior.parts else _ANY_PHASE)
+                found = reflections.shrink(space, self.prior, count, steps, self.weak_phase, clues.rng)
             else:
                 rows = min(max(_ROW_ENTRIES // space.length, 1), _MOST_ROWS)
                 steps = _STEPS * (_MOST_ROWS // rows)
                 found = reflections.wander(space, self.prior, count, rows, steps, clues.rng)[0]
             points.append([self.packed(found)])
         return np.array(points)
+
+    def start_near(self, values: NDArray) -> NDArray:
+        values = self.prior.nearest(values.real if self.setting.design.real else values + 0j)
+        selection = self.prior.selection
+        return self.packed(values * selection.free(values, self.count) if selection else values)
 
     def consensus(self, best: NDArray, ends: list[NDArray]) -> NDArray:
         """The coefficients of the best point; for a specimen, averaged with those that agree.
@@ -65,7 +71,13 @@ class Searched(Constrained):
         mean = self.prior.nearest(mean if np.iscomplexobj(values) else mean.real)
         return mean * selection.free(mean, self.count)
 
+    def holds(self, values: NDArray) -> bool:
+        """Whether a fit has kept to what the starts assumed. If not, their agreement means little."""
+        turned = values * np.exp(-1j * np.angle(values.sum()))
+        beyond = np.linalg.norm(turned[turned.real < 0]) ** 2
+        return not self.weak_phase or bool(beyond < _BEYOND * np.linalg.norm(values) ** 2)
+
     def visits(self, y: NDArray, weights: NDArray | None) -> Visits:
         if self.prior.extended:  # speckle in a loose outline fits as closely as the specimen
-            return Visits(3, 3, twins=True, reach=AGREEMENT, consensus=True)
+            return Visits(5, 5, twins=True, reach=AGREEMENT, consensus=True)
         return Visits(1, 2, reach=AGREEMENT)
