@@ -95,7 +95,8 @@ class Result:
         For one pattern, the phase retrieval transfer function: a row of frequencies in cycles a
         pixel, and a row of how far independent starts agree on the phases there, from 0 to 1.
     resolution : float
-        The period in pixels at which that falls below 1/e; 2 if it never does. NaN without `prtf`.
+        The period in pixels at which that falls below 1/e; 2 if it never does. NaN without `prtf`,
+        and if the starts did not agree.
     """
 
     x: NDArray

@@ -5,7 +5,7 @@ import pytest
 
 import phasepursuit as pp
 from phasepursuit import model
-from phasepursuit._methods.registry import METHODS
+from phasepursuit._methods.registry import GENERAL as METHODS
 
 pytestmark = pytest.mark.filterwarnings("ignore::phasepursuit.TrustWarning")
 ATOMS = model.vandermonde(np.linspace(-np.pi, np.pi, 12, endpoint=False), 6)

@@ -7,7 +7,7 @@ from phasepursuit import model
 from phasepursuit._methods import registry
 
 DESCENDING = ["b-fpp", "ls-fpp", "sparse-b-fpp", "sparse-ls-fpp", "gs"]
-METHODS = [name for name in registry.METHODS if name != "auto"]
+METHODS = [name for name in registry.GENERAL if name != "auto"]
 
 
 def needs(method, length):

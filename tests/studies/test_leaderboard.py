@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from phasepursuit._audit import planning
-from phasepursuit._methods.registry import METHODS
+from phasepursuit._methods.registry import GENERAL as METHODS
 from phasepursuit._studies.config.reading import ConfigError
 from phasepursuit._studies.plan import Plan
 from phasepursuit._studies.stages import ranking

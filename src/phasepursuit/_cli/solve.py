@@ -47,7 +47,7 @@ def add_parser(subparsers: Any) -> None:
         metavar="NAME",
         help="auto (the default, which needs no tuning), ls-fpp, b-fpp, sparse-ls-fpp, "
         "sparse-b-fpp, phaselift, phasecut, wf, gs, rwf, twf, taf, raf, kaczmarz, "
-        "phasemax, rrr or vamp",
+        "phasemax, rrr, vamp, er, hio, shrinkwrap or sparta",
     )
     group.add_argument(
         "--option",

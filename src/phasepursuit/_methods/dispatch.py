@@ -77,9 +77,10 @@ def set_up(
 
 def pose(setup: Setup, y: Any, earlier: Problem | None = None) -> Problem:
     """`earlier` is the problem of another capture, if there was one."""
-    A, instrument, weights, _, options, real, seed = setup
+    A, instrument, weights, method, options, real, seed = setup
     # A signal made of atoms, or under a prior, needs fewer readings than x has unknowns.
     is_known = options.keys() & {"dictionary", "nonzeros"} or options.get("prior")
+    is_known = is_known or method not in registry.GENERAL
     unknowns = 1 if is_known else (2 - real) * A.shape[1] - (not real)
     if y is None:
         raise ValueError("y is None, but must hold the intensities.")

@@ -26,6 +26,13 @@ def _convex_solver(name: str, value: Any) -> str:
     return checks.choice(name, value.upper() if isinstance(value, str) else value, CONVEX_SOLVERS)
 
 
+def _support(name: str, value: Any) -> Any:
+    inside = checks.array(name, value, real=True).ravel()
+    if not (inside.any() and ((inside == 0) | (inside == 1)).all()):
+        raise ValueError(f"{name} must be an array of booleans, of which some are true.")
+    return inside == 1
+
+
 def _later(name: str, value: Any) -> Any:
     """These are checked against A and y."""
     return value
@@ -33,6 +40,7 @@ def _later(name: str, value: Any) -> Any:
 
 _CHECKS: dict[str, Callable[[str, Any], Any]] = {
     "background": _later,
+    "beta": checks.number,
     "calibrate": _later,
     "dictionary": checks.matrix,
     "epsilon": partial(checks.number, zero=True),
@@ -50,6 +58,8 @@ _CHECKS: dict[str, Callable[[str, Any], Any]] = {
     "solver": _convex_solver,
     "sparsity": checks.number,
     "step": partial(checks.choice, choices=("scaled", "published")),
+    "support": _support,
+    "threshold": checks.number,
     "tol": partial(checks.number, zero=True),
     "x0": _start,
 }

@@ -35,6 +35,7 @@ class Method:
     matrix_free: bool = False
     interior: Limit | None = None  # through Clarabel, if that is less
     real: bool = True  # whether it can restrict x to real values
+    general: bool = True  # whether it suits any x, or else rests on a support or on sparsity
 
 
 _INTERIOR, _CONIC, _LIFTED = Limit(2**22, length=512), Limit(2**18), Limit(2**20, 4096, 256)
@@ -65,7 +66,12 @@ METHODS = {
     "phasemax": Method("field.phasemax", cvxpy=_CONIC, matrix_free=True),
     "rrr": Method("field.rrr", matrix_free=True),
     "vamp": Method("field.vamp", matrix_free=True),
+    "er": Method("field.error_reduction", matrix_free=True, general=False),
+    "hio": Method("field.hio", matrix_free=True, general=False),
+    "shrinkwrap": Method("field.shrinkwrap", matrix_free=True, general=False),
+    "sparta": Method("field.sparta", general=False),
 }
+GENERAL = {name: method for name, method in METHODS.items() if method.general}
 BACKENDS = ("native", "cvxpy")
 
 

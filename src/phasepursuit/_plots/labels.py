@@ -16,6 +16,7 @@ METHODS = {
     "wf": "WF",
     "gs": "GS",
     **{name: name.upper() for name in ("rwf", "twf", "taf", "raf", "rrr", "vamp")},
+    **{"er": "ER", "hio": "HIO", "shrinkwrap": "Shrinkwrap", "sparta": "SPARTA"},
     "kaczmarz": "Kaczmarz",
     "phasemax": "PhaseMax",
 }

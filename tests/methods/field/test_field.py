@@ -7,7 +7,7 @@ from scipy.sparse.linalg import aslinearoperator
 import phasepursuit as pp
 from phasepursuit import model
 from phasepursuit._core.problem import Problem
-from phasepursuit._methods.registry import METHODS
+from phasepursuit._methods.registry import GENERAL as METHODS
 from phasepursuit._starts import starts
 
 pytestmark = pytest.mark.filterwarnings("ignore::phasepursuit.TrustWarning")

@@ -86,7 +86,7 @@ class Choice:
 
     @cached_property
     def outlook(self) -> tuple[NDArray, NDArray]:
-        """The values, with a Newton step for each that is zero; and the cost's curvature in each."""
+        """The values, with a Newton step for each zero; and the cost's curvature in each."""
         setting, fit = self.signal.setting, self.fit
         every = Constrained(Setting(Joint(), setting.original, setting.design))
         linearised = self.dress(every).linearise(

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from phasepursuit._core.problem import Estimate, Problem, ending
 from phasepursuit._fit.learning import Solution, learn
-from phasepursuit._fit.minima import Outcome
 from phasepursuit._fit.search import Limits, search
 from phasepursuit._methods.advice import advice
 from phasepursuit._methods.priors import trust
@@ -191,7 +190,7 @@ def _learnt(
     (solution,) = learn(model, [request], choice.fit.point, Limits(1, asked.max_iter, tol), rng)
     fit, learnt = solution.fit, choice.with_fit(solution.fit)
     if fit.means.size < choice.fit.means.size:  # readings were found to be none
-        kept = np.flatnonzero(np.isin(_places(request.detector), fit.detector.places))
+        kept = np.flatnonzero(np.isin(_places(request.detector), _places(fit.detector)))
         dress = choice.dress
         learnt = replace(
             learnt, dress=lambda signal: Subset(dress(signal), kept, choice.fit.means.size)

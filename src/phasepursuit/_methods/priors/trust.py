@@ -1,4 +1,4 @@
-"""How far the starts agree, which entries are doubtful, and whether the prior suits the readings."""
+"""How far the starts agree, which entries are doubtful, and whether the prior holds."""
 
 import math
 from collections.abc import Iterator
@@ -96,8 +96,9 @@ def layout_doubts(problem: Problem, setting: Setting) -> Iterator[str]:
 
 def findings(result: Found) -> dict[str, Any]:
     """The attributes that a result has for its prior."""
-    choice, outcome, _ = result
-    prior, pattern, found = choice.signal.prior, choice.signal.setting.pattern, {}
+    choice, outcome, is_vouched_for = result
+    prior, pattern = choice.signal.prior, choice.signal.setting.pattern
+    found: dict[str, Any] = {}
     if prior.selection is not None:
         found["support"] = np.flatnonzero(choice.values)
         if not prior.extended:
@@ -107,7 +108,7 @@ def findings(result: Found) -> dict[str, Any]:
         ends = sorted(outcome.ends, key=lambda point: model.distance(best, point))
         nearer = ends[: max(len(ends) // 2, 3)]
         curve = transfer_function(pattern, [model.estimate(point) for point in nearer])
-        found |= {"prtf": curve, "resolution": resolution(curve)}
+        found |= {"prtf": curve, "resolution": resolution(curve) if is_vouched_for else math.nan}
     return found
 
 
@@ -126,6 +127,11 @@ def _doubtful(choice: Choice) -> NDArray:
     (values, curvatures), fit, selection = choice.outlook, choice.fit, choice.signal.prior.selection
     assert selection is not None
     gains = np.abs(choice.signal.prior.nearest(values)) ** 2 * curvatures / fit.variance
+    if fit.model.dense and (entries := choice.signal.entries) is not None:
+        # Each kept entry's variance is then known with the others free.
+        root = fit.fisher.root[: choice.signal.size]
+        variances = np.vecdot(root, root).reshape(entries.size, -1).mean(axis=1) * fit.variance
+        gains[entries] = np.abs(values[entries]) ** 2 / (variances + 1e-300)
     price = fit.used * (selection.price(1, fit.used) - selection.price(0, fit.used))
     return np.flatnonzero(
         np.where(choice.values != 0, gains < price + _ODDS, gains > price - _ODDS)

@@ -12,6 +12,7 @@ from phasepursuit._core.pattern import Pattern
 from phasepursuit._core.problem import SMALL_LENGTH, Problem
 from phasepursuit._models.base import Clues, Linearisation, Visits
 from phasepursuit._models.signal import Signal
+from phasepursuit._models.twins import find_twin
 from phasepursuit._models.wrapped import Wrapped
 from phasepursuit._priors.joint import Joint, Named
 
@@ -51,6 +52,23 @@ class Setting:
     @cached_property
     def ignores_phase(self) -> bool:
         return self.prior.ignores_phase(self.design.length, self.design.real)
+
+    @cached_property
+    def twin(self) -> str | None:
+        """An ambiguity of the design that the prior leaves, beyond those of one pattern."""
+        if self.pattern is not None or (self.prior.parts and not self.prior.real):
+            return None
+        has_one_mask = getattr(self.original.instrument, "illumination", None) is not None
+        if (
+            has_one_mask
+            and self.prior.selection
+            and not (self.design.real or self.dictionary is not None)
+        ):
+            return (
+                "The design is ambiguous: under one mask, a signal elsewhere with other phases "
+                "gives the same intensities. Add a second mask."
+            )
+        return find_twin(self.design.A, real=self.design.real)
 
     def on(self, entries: NDArray) -> Problem:
         """The design of these entries alone."""
@@ -130,7 +148,7 @@ class Constrained(Wrapped):
         return self.unpacked(self.allowed(point[: self.size]))
 
     @cached_property
-    def unknowns(self) -> int:  # type: ignore[override]
+    def unknowns(self) -> int:
         if self.near is None:
             return self.size
         point = self.packed(self.near)
@@ -190,7 +208,8 @@ class Constrained(Wrapped):
         return None
 
     def doubts(self, readings: int) -> Iterator[str]:
-        """A prior may rule out the twins of the design, and the search has looked for them."""
+        if twin := self.setting.twin:
+            yield twin
         if readings < 2 * self.unknowns:
             yield (
                 f"There are too few measurements: {readings:,} for the {self.unknowns:,} real "

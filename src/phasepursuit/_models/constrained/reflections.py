@@ -77,7 +77,9 @@ def shrink(
         looseness = max(1 - progress / _SHRINKING[1], 0.0)
         leak = _ROAMING_LEAK if progress < _ROAMING else _RESTING_LEAK
         schedule.append(_Stage(area, looseness, leak))
-    signals = [signal for _, signal in _outlined(space, prior, schedule, weak_phase, rng)][-_AVERAGED:]
+    signals = [signal for _, signal in _outlined(space, prior, schedule, weak_phase, rng)][
+        -_AVERAGED:
+    ]
     return np.mean(signals, axis=0) * (signals[-1] != 0) * space.units
 
 
@@ -93,7 +95,9 @@ def survey(space: Space, prior: Joint, weak_phase: bool, rng: np.random.Generato
             break
     # No misfit passes 1, so a mere spot would be cheapest.
     whole = [area for area, misfit in misfits.items() if misfit < min(misfits.values()) + _CUT]
-    return min(whole, key=lambda area: math.log(misfits[area]) + selection.price(area, space.length))
+    return min(
+        whole, key=lambda area: math.log(misfits[area]) + selection.price(area, space.length)
+    )
 
 
 def _outlined(

@@ -26,7 +26,7 @@ class Searched(Constrained):
         self.dense = False  # few of the parameters are in play
 
     @property
-    def unknowns(self) -> int:  # type: ignore[override]
+    def unknowns(self) -> int:
         """The choice of the entries lets a wrong signal fit more closely too."""
         design = self.setting.design
         if self.prior.selection is None:
@@ -45,7 +45,9 @@ class Searched(Constrained):
             space = space_for(setting.design, setting.pattern, y, present)
             if self.prior.extended:
                 steps = _OUTLINE_STEPS * (1 if self.weak_phase or self.prior.parts else _ANY_PHASE)
-                found = reflections.shrink(space, self.prior, count, steps, self.weak_phase, clues.rng)
+                found = reflections.shrink(
+                    space, self.prior, count, steps, self.weak_phase, clues.rng
+                )
             else:
                 rows = min(max(_ROW_ENTRIES // space.length, 1), _MOST_ROWS)
                 steps = _STEPS * (_MOST_ROWS // rows)
@@ -63,7 +65,11 @@ class Searched(Constrained):
 
         That steadies what the readings leave open, such as the light behind a beamstop.
         """
-        values, pattern, selection = self.coefficients(best), self.setting.pattern, self.prior.selection
+        values, pattern, selection = (
+            self.coefficients(best),
+            self.setting.pattern,
+            self.prior.selection,
+        )
         if pattern is None or selection is None or not selection.extended:
             return values
         agreeing = [end for end in ends if self.distance(best, end) < AGREEMENT] or [best]
@@ -72,7 +78,7 @@ class Searched(Constrained):
         return mean * selection.free(mean, self.count)
 
     def holds(self, values: NDArray) -> bool:
-        """Whether a fit has kept to what the starts assumed. If not, their agreement means little."""
+        """Whether a fit keeps to what the starts assumed. If not, they agreed in vain."""
         turned = values * np.exp(-1j * np.angle(values.sum()))
         beyond = np.linalg.norm(turned[turned.real < 0]) ** 2
         return not self.weak_phase or bool(beyond < _BEYOND * np.linalg.norm(values) ** 2)

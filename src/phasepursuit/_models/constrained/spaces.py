@@ -132,7 +132,7 @@ class Graph:
         """Aᵀ and ((I + AᴴA)⁻¹Aᴴ)ᵀ, if products with them are the quickest way."""
         A = self.design.A
         if not isinstance(A, np.ndarray) and (
-            A.shape[0] * self.length > MAX_FORMED_ENTRIES // 16 or self.design.orthogonal
+            A.shape[0] * self.length > MAX_FORMED_ENTRIES or self.design.orthogonal
         ):
             return None
         A = as_matrix(A, "A prior") * self.scales
