@@ -10,6 +10,7 @@ from scipy.special import fdtrc
 
 from phasepursuit._core.pattern import Pattern
 from phasepursuit._core.problem import Problem
+from phasepursuit._fit.fisher import Factored
 from phasepursuit._fit.minima import Outcome
 from phasepursuit._methods.priors.entries import Choice
 from phasepursuit._models.constrained.model import Setting
@@ -127,7 +128,7 @@ def _doubtful(choice: Choice) -> NDArray:
     (values, curvatures), fit, selection = choice.outlook, choice.fit, choice.signal.prior.selection
     assert selection is not None
     gains = np.abs(choice.signal.prior.nearest(values)) ** 2 * curvatures / fit.variance
-    if fit.model.dense and (entries := choice.signal.entries) is not None:
+    if isinstance(fit.fisher, Factored) and (entries := choice.signal.entries) is not None:
         # Each kept entry's variance is then known with the others free.
         root = fit.fisher.root[: choice.signal.size]
         variances = np.vecdot(root, root).reshape(entries.size, -1).mean(axis=1) * fit.variance
