@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from phasepursuit._cli import design, files
+from phasepursuit._cli import design, files, priors
 from phasepursuit._cli.design import Instrument
 from phasepursuit._cli.spelling import errors_with_flags
 from phasepursuit._core import checks
@@ -29,7 +29,7 @@ def check_size(arguments: argparse.Namespace, shape: tuple[int, int]) -> None:
 
 
 def read_options(arguments: argparse.Namespace, instrument: Instrument) -> dict[str, Any]:
-    options = dict(arguments.option)
+    options = dict(arguments.option) | priors.options(arguments)
     if arguments.start in STARTS:
         options["x0"] = arguments.start
     elif arguments.start is not None:

@@ -14,6 +14,7 @@ from phasepursuit._cli import (
     measurements,
     noise,
     outputs,
+    priors,
     summary,
 )
 from phasepursuit._cli.captures import Record
@@ -64,6 +65,7 @@ def add_parser(subparsers: Any) -> None:
         "random or phaselift",
     )
     group.add_argument("--dictionary", metavar="FILE", help="the N x P atoms of a sparse method")
+    priors.add_flags(group)
     group.add_argument(
         "--backend",
         metavar="NAME",
@@ -136,7 +138,7 @@ def _record(result: Any, instrument: Instrument, y: NDArray, settings: dict[str,
     if "dictionary" in settings:  # a method that fails may give none
         unknown = np.full(settings["dictionary"].shape[1], np.nan + 0j)
         record["coefficients"] = unknown if result.coefficients is None else result.coefficients
-    return record
+    return record | priors.fields(result)
 
 
 def _summary(
@@ -155,6 +157,7 @@ def _summary(
     (record,) = records
     yield f"{title}: {record['status']} after {summary.counted(record['iterations'], 'iteration')}"
     yield from summary.fit_lines(record)
+    yield from priors.lines(record)
     yield f"  expected MSE  {_expected_mse(record)}"
     if "amplitude_std" in record and np.isfinite(record["x"]).all():
         yield from _entries(record)
@@ -182,8 +185,10 @@ def _expected_mse(record: Record) -> str:
 
 
 def _entries(record: Record) -> Iterator[str]:
+    places = np.flatnonzero(record["x"]) if "support" in record else np.arange(record["x"].size)
+    shown = places[:MOST_ROWS]
     x, amplitude_std, phase_std = (
-        record[name].ravel()[:MOST_ROWS] for name in ("x", "amplitude_std", "phase_std")
+        record[name].ravel()[shown] for name in ("x", "amplitude_std", "phase_std")
     )
     if np.iscomplexobj(x):
         header = ["amplitude", "std", "phase (deg)", "std"]
@@ -191,5 +196,5 @@ def _entries(record: Record) -> Iterator[str]:
     else:
         header, columns = ["x", "std"], [x, amplitude_std]
     forms = "#.4g", ".2g", "z.1f", ".1f"
-    rows = [(n, *map(number, row, forms)) for n, row in enumerate(zip(*columns, strict=True))]
-    yield from summary.table(["entry", *header], rows, record["x"].size)
+    rows = [(n, *map(number, row, forms)) for n, *row in zip(shown, *columns, strict=True)]
+    yield from summary.table(["entry", *header], rows, places.size)

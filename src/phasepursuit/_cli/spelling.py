@@ -7,6 +7,8 @@ from contextlib import contextmanager
 _SPELLINGS = {
     r"\breal=True\b": "--real",
     r"\bfftshift(=\w+)?": "--fftshift",
+    r"\bprior='(\w+)'": r"--prior \1",
+    r"\bnonzeros=": "--nonzeros K",
     r"\bdictionary=": "--dictionary FILE",
     r"\b(method|backend|count|seed|noise)='?([\w-]+)'?": r"--\1 \2",
     r"\bbackground=['\"](\w+)['\"]": r"--background \1",

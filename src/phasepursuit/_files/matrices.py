@@ -15,7 +15,7 @@ from phasepursuit._files.changes import gaps, labels, pairs, units
 from phasepursuit._files.reading import Expected, Reading, Table, doubt
 from phasepursuit._files.rule import Case
 
-_REAL = "weights", "background"  # the roles that have no phases
+_REAL = "weights", "background", "mask"  # the roles that have no phases
 
 
 @np.errstate(all="ignore")  # what is not finite is refused by name, once the labels are gone

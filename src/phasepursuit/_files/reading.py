@@ -17,7 +17,7 @@ MAX_BYTES = 2**28  # of text, once decompressed
 MAX_VALUES = 2**28
 # The usual names of arrays, and what each is for. An array so named is taken for nothing else.
 ROLES = {"masks": "A"} | {
-    role: role for role in ("A", "y", "x", "dictionary", "weights", "background")
+    role: role for role in ("A", "y", "x", "dictionary", "weights", "background", "mask")
 }
 
 

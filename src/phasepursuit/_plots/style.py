@@ -38,6 +38,8 @@ _LOOKS = {
     "phasemax": ("#AA44FF", "d", _DOTTED),
     "rrr": ("#004D40", "4", _DASHED),
     "vamp": ("#00BBBB", "8", _MIXED),
+    "shrinkwrap": ("#AA44FF", "d", _DASHED),
+    "sparta": ("#009E73", "^", _DOTTED),
     "harmonics": ("#999933", "h", "-"),
     "crb": ("black", "", "-"),
 }

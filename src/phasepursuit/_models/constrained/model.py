@@ -70,22 +70,23 @@ class Setting:
             )
         return find_twin(self.design.A, real=self.design.real)
 
-    def on(self, entries: NDArray) -> Problem:
-        """The design of these entries alone."""
-        design, rows = self.design, self.design.y.size
-        if isinstance(design.A, np.ndarray):
-            return Problem(design.A.take(entries, axis=1), design.y, design.real)
-        if entries.size <= SMALL_LENGTH and rows * entries.size**2 <= _FORMING_WORK:
-            units = np.equal.outer(entries, np.arange(design.length)) + 0j
-            return Problem(np.ascontiguousarray(design.forward(units).T), design.y, design.real)
-        from phasepursuit.operators import Support  # slow to import
-
-        inside = np.zeros(design.length, bool)
-        inside[entries] = True
-        return Problem(design.A @ Support(inside), design.y, design.real)
-
     def coefficients_of(self, x: NDArray) -> NDArray:
         return x if self.dictionary is None else np.linalg.lstsq(self.dictionary, x)[0]
+
+
+def on_entries(design: Problem, entries: NDArray) -> Problem:
+    """The design of these entries alone."""
+    rows = design.y.size
+    if isinstance(design.A, np.ndarray):
+        return Problem(design.A.take(entries, axis=1), design.y, design.real)
+    if entries.size <= SMALL_LENGTH and rows * entries.size**2 <= _FORMING_WORK:
+        units = np.equal.outer(entries, np.arange(design.length)) + 0j
+        return Problem(np.ascontiguousarray(design.forward(units).T), design.y, design.real)
+    from phasepursuit.operators import Support  # slow to import
+
+    inside = np.zeros(design.length, bool)
+    inside[entries] = True
+    return Problem(design.A @ Support(inside), design.y, design.real)
 
 
 def _through(problem: Problem, dictionary: NDArray) -> Design:
@@ -112,7 +113,7 @@ class Constrained(Wrapped):
     def __init__(
         self, setting: Setting, entries: NDArray | None = None, near: NDArray | None = None
     ) -> None:
-        design = setting.design if entries is None else setting.on(entries)
+        design = setting.design if entries is None else on_entries(setting.design, entries)
         super().__init__(Signal(setting.original, design))
         self.setting, self.prior, self.entries, self.near = setting, setting.prior, entries, near
         self.rank_floor = max(self.rank_floor, self.prior.rank_floor)

@@ -93,8 +93,8 @@ def _settle_shape(setting: dict[str, Any]) -> None:
     if setting["shape"]:
         with at("shape"):
             _agree(setting, "it", length=math.prod(setting["shape"]))
-    elif setting["signal"] == "image":
-        raise ConfigError("shape: signal 'image' needs it, as [rows, columns].")
+    elif setting["signal"] in ("image", "compact"):
+        raise ConfigError(f"shape: signal {setting['signal']!r} needs it, as [rows, columns].")
 
 
 def _settle_rows(setting: dict[str, Any]) -> None:

@@ -152,9 +152,10 @@ def _check_library(
     known = registry.option_names(method)
     if settings["init"] and "x0" not in known:
         raise ConfigError(f"init: {method} takes no start.")
-    if method != "auto" and bool(settings["grid"]) != ("dictionary" in known):
+    is_sparse = point["signal"] == "sparse" and "dictionary" in known  # then in its own entries
+    if method != "auto" and not is_sparse and bool(settings["grid"]) != ("dictionary" in known):
         raise ConfigError(f"grid: {method} {'takes none' if settings['grid'] else 'needs one'}.")
-    placeholder = {"dictionary": [[1]]} if settings["grid"] else {}
+    placeholder = {"dictionary": [[1]]} if settings["grid"] or is_sparse else {}
     check_options(method, backend, point["real"], placeholder)
     for option, value in options.items():
         with at("options", option):

@@ -116,6 +116,7 @@ class Setting(Strict):
     signal: Source | None = None
     frequencies: OneOrMore[Annotated[float, Field(ge=-1, le=1)]] | None = None
     amplitudes: OneOrMore[Annotated[float, Field(gt=0)]] | None = None
+    nonzeros: Count | None = None
     real: bool = False
     length: Count | None = None
     shape: Annotated[list[Count], Field(min_length=2, max_length=2)] | None = None

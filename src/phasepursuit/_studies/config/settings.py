@@ -136,6 +136,7 @@ def _complete(values: dict[str, Any], folder: Path) -> dict[str, Any]:
     setting["signal"] = setting["signal"] or ("tones" if setting["frequencies"] else "random")
     parts.settle(setting, {key: it for key, it in values.items() if _is_number(it)}, folder)
     _settle_tones(setting)
+    _settle_nonzeros(setting)
     _settle_faults(setting)
     return setting
 
@@ -159,6 +160,14 @@ def _settle_faults(setting: dict[str, Any]) -> None:
     if setting["missing_share"] and {"shift", "blur"} & set(setting["faults"]):
         raise ConfigError("missing_share: a shift or a blur needs whole frames; keep one.")
     setting["frame_shape"] = [*map(int, shape or (1, setting["measurements"]))]
+
+
+def _settle_nonzeros(setting: dict[str, Any]) -> None:
+    if setting["signal"] != "sparse":
+        if setting.pop("nonzeros") is not None:
+            raise ConfigError("nonzeros: only signal 'sparse' takes it.")
+    elif not 0 < (setting["nonzeros"] or 0) <= setting["length"]:
+        raise ConfigError("nonzeros: signal 'sparse' needs it, up to its length.")
 
 
 def _settle_tones(setting: dict[str, Any]) -> None:

@@ -10,6 +10,7 @@ from phasepursuit._core.problem import Problem
 from phasepursuit._fit import error_bars
 from phasepursuit._fit.fisher import Factored
 from phasepursuit._models.base import Model
+from phasepursuit._models.constrained.model import on_entries
 from phasepursuit._models.signal import Signal
 from phasepursuit._models.tones.model import ToneModel
 from phasepursuit._models.wrapped import with_offset
@@ -34,9 +35,10 @@ def bound_batch(batch: Arrays) -> dict[str, Any]:
         key += (row if "faults" in batch else None,)
         if key not in known:
             problem = Problem(design_at(batch, row), batch["y"][row, :size], bool(batch["real"]))
-            known[key] = _at_unit_noise(
-                problem, batch["x"][row, :length], weights, background, batch, row
-            )
+            x = batch["x"][row, :length]
+            if "has_zeros" in batch:  # the bound of one who is told where they are
+                problem, x = on_entries(problem, np.flatnonzero(x)), x[x != 0]
+            known[key] = _at_unit_noise(problem, x, weights, background, batch, row)
         rows.append(known[key] * np.where(np.isfinite(known[key]), sigma**2, 1))
     traces = dict(zip(METRICS, np.transpose(rows), strict=True))
     return {"point": batch["point"], "trial": batch["trial"], **traces}

@@ -18,12 +18,14 @@ from phasepursuit._studies.artifacts import digest
 from phasepursuit._studies.stages.faults import distort
 from phasepursuit._studies.stages.readout import read_out
 from phasepursuit._studies.stages.trials import MAKERS, stack
+from phasepursuit._studies.stages.with_priors import compact_signal, sparse_signal
 from phasepursuit.model.designs import gaussian_design, masked_fourier_design
 from phasepursuit.model.signals import harmonic_signal, random_signal, specimen
 
 DESIGNS = {"gaussian": gaussian_design, "masked-fourier": masked_fourier_design}
 PLANNED = ("phase-only", "phase-only-selected", "phase-only-optimised")
-SIGNALS = ("tones", "random", "image")
+SIGNALS = ("tones", "random", "image", "sparse", "compact")
+_WITH_ZEROS = "sparse", "compact"
 
 # Imported by name, so that an edit to the readers reruns only the studies that read files.
 FILE_READER = f"{__package__}.own_files"
@@ -44,7 +46,7 @@ def generate_batch(settings: dict[str, Any]) -> dict[str, Any]:
     for index, point in enumerate(points):
         parts = point["files"].keys() & {"design", "signal"}
         files = {part: from_file(part, point["files"][part]).values for part in parts}
-        drawn = point["signal"] == "random" and "signal" not in files
+        drawn = point["signal"] in ("random", *_WITH_ZEROS) and "signal" not in files
         signal = None if drawn else _signal(point, files, 0)
         for trial in range(settings["start"], settings["stop"]):
             seed_of = partial(_seed, settings["seed"], point, trial=trial)
@@ -71,6 +73,7 @@ def generate_batch(settings: dict[str, Any]) -> dict[str, Any]:
             else {"maker": [it["maker"] for it in points]}
         ),
         "real": points[0]["real"],
+        **({"has_zeros": True} if points[0]["signal"] in _WITH_ZEROS else {}),
         "frequencies": np.pi * np.array(points[0]["frequencies"] or []),
         "amplitudes": np.array(points[0]["amplitudes"] or []),
     }
@@ -112,6 +115,10 @@ def _signal(point: dict[str, Any], files: dict[str, NDArray], seed: int) -> NDAr
         x = harmonic_signal(frequencies, point["length"], point["amplitudes"])
     elif point["signal"] == "image":
         x = specimen(point["shape"])
+    elif point["signal"] == "sparse":
+        x = sparse_signal(point["length"], point["nonzeros"], seed)
+    elif point["signal"] == "compact":
+        return compact_signal(point["shape"], seed)
     else:
         x = random_signal(point["length"], seed)
     return np.sqrt(2) * x.real + 0j if point["real"] else x  # with the same mean power

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from phasepursuit._studies.artifacts import Arrays, read_arrays
 from phasepursuit._studies.names import BOUND
+from phasepursuit._studies.stages.with_priors import as_placed
 from phasepursuit.model.errors import errors_by_row, wrap
 
 FAILURES = ("diverged", "infeasible", "failed")
@@ -58,13 +59,16 @@ def complaints(scores: pd.DataFrame) -> Iterator[str]:
 
 
 def _truth(batch: Arrays) -> Arrays:
-    return {name: batch[name] for name in ("x", "length", "frequencies")}
+    return {
+        name: batch[name]
+        for name in batch.keys() & {"x", "length", "frequencies", "point", "maker"}
+    }
 
 
 def _score_batch(truth: Arrays, estimates: Arrays, settings: dict[str, Any]) -> dict[str, Any]:
     inside = np.arange(truth["x"].shape[1]) < truth["length"][:, None]
     failed = np.isin(estimates["status"], FAILURES) | (inside & ~np.isfinite(estimates["x"])).any(1)
-    estimated = np.where(inside & ~failed[:, None], estimates["x"], 0)
+    estimated = as_placed(np.where(inside & ~failed[:, None], estimates["x"], 0j), truth)
     with np.errstate(over="ignore", invalid="ignore"):
         scores = errors_by_row(estimated, np.where(inside, truth["x"], 0))
     misses = [_frequency_errors(truth["frequencies"], estimates, *it) for it in enumerate(failed)]

@@ -3,7 +3,9 @@
 from dataclasses import replace
 from typing import Any
 
-from phasepursuit._methods import dispatch
+import numpy as np
+
+from phasepursuit._methods import dispatch, registry
 from phasepursuit._studies.stages.estimates import Estimator, Outcome
 from phasepursuit._studies.stages.trials import Trial
 
@@ -13,6 +15,8 @@ def prepare(settings: dict[str, Any]) -> Estimator:
 
     def estimate(trial: Trial, options: dict[str, Any]) -> Outcome:
         weights = options.pop("weights", None)
+        if method != "auto" and "dictionary" in registry.option_names(method):
+            options = {"dictionary": np.eye(trial.A.shape[1])} | options
         given = trial.A, trial.y, method, backend, trial.real, trial.seed
         _, found = dispatch.run(*given, options, weights)
         outcome = Outcome(found.x, found.status, len(found.costs), found.message)
