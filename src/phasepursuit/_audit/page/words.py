@@ -22,9 +22,11 @@ _TITLES = {
     ("extra", "frequency-median"): "Median error in frequency",
     ("extra", "noise"): "The noise of real detectors",
     ("extra", "outage"): "Outages with few measurements",
+    ("extra", "pattern"): "A specimen from one diffraction pattern",
     ("extra", "penalty"): "The effect of the penalty λ",
     ("extra", "quantisation"): "Quantised readings",
     ("extra", "recovery"): "Recovery near the limit of 2N measurements",
+    ("extra", "sparse"): "Sparse signals from few measurements",
 }
 
 _TERMS = {

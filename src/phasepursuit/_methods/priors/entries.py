@@ -114,7 +114,7 @@ def settled(choice: Choice, nonzeros: int | None) -> Choice:
     """The best choice near this one."""
     selection = choice.signal.prior.selection
     if selection is None or nonzeros is not None:
-        return _exchanged(choice.descended(), nonzeros or 0)
+        return _exchanged(choice.descended() if choice.fit.model.dense else choice, nonzeros or 0)
     # A proposal must not take the credit for what more steps would have gained anyway.
     choice = choice.descended(3 * _STEPS)
     most = min(choice.values.size, max(choice.fit.used // 4, 1))
