@@ -120,7 +120,17 @@ def test_every_link_in_the_docs_leads_somewhere(root):
 
 
 @pytest.mark.parametrize(
-    "name", ["auto", "bounds", "harmonics", "instruments", "large-problems", "methods", "noise"]
+    "name",
+    [
+        "auto",
+        "bounds",
+        "harmonics",
+        "instruments",
+        "large-problems",
+        "methods",
+        "noise",
+        "planning",
+    ],
 )
 def test_the_manuals_examples_print_what_it_shows(root, name, capsys):
     page = (root / f"docs/{name}.md").read_text(encoding="utf-8")

@@ -25,16 +25,7 @@ def add_parser(subparsers: Any) -> None:
         usage="%(prog)s A_FILE [A_FILE ...] [--snr DB] [options]",
     )
     parser.add_argument("designs", nargs="+", metavar="A_FILE", help="an M x N matrix A")
-    level = parser.add_mutually_exclusive_group()
-    level.add_argument(
-        "--snr",
-        type=float,
-        default=25.0,
-        metavar="DB",
-        help="mean |Ax|^4 over the noise variance, in dB (default: 25)",
-    )
-    level.add_argument("--sigma", type=float, help="the noise's standard deviation, not its SNR")
-    level.add_argument("--photons", type=float, help="Poisson noise, at this mean count a reading")
+    add_level_flags(parser)
     parser.add_argument(
         "--signal", metavar="FILE", help="this x, in place of random ones with unit-power entries"
     )
@@ -45,17 +36,31 @@ def add_parser(subparsers: Any) -> None:
     noise.add_flags(parser, learnt=False)
 
 
+def add_level_flags(parser: argparse.ArgumentParser) -> None:
+    level = parser.add_mutually_exclusive_group()
+    level.add_argument(
+        "--snr",
+        type=float,
+        default=25.0,
+        metavar="DB",
+        help="mean |Ax|^4 over the noise variance, in dB (default: 25)",
+    )
+    level.add_argument("--sigma", type=float, help="the noise's standard deviation, not its SNR")
+    level.add_argument("--photons", type=float, help="Poisson noise, at this mean count a reading")
+
+
 def run(arguments: argparse.Namespace) -> int:
     from phasepursuit._cli import scoring  # SciPy is slow to import
+    from phasepursuit._planning.task import random_signals
 
-    level, real, seed = _level(arguments), arguments.real, checks.seed(arguments.seed)
+    level, real, seed = level_of(arguments), arguments.real, checks.seed(arguments.seed)
     outputs.check(arguments, [*arguments.designs, arguments.signal, *noise.sources(arguments)])
     check_size = (lambda shape: None) if arguments.masks else scoring.check_size
     cases = []
     for source in arguments.designs:
         instrument = design.read_design(source, arguments, check_size)
         if arguments.signal is None:
-            signals = scoring.random_signals(instrument.A.shape[1], real, seed)
+            signals = list(random_signals(instrument.A.shape[1], real, seed))
         else:
             signals = [design.read_signal(arguments.signal, arguments, instrument)]
         with naming(source):
@@ -85,7 +90,7 @@ def run(arguments: argparse.Namespace) -> int:
     )
 
 
-def _level(arguments: argparse.Namespace) -> dict[str, float]:
+def level_of(arguments: argparse.Namespace) -> dict[str, float]:
     if arguments.photons is not None:
         if arguments.noise == "relative":
             raise ValueError("--photons means Poisson noise, so it contradicts --noise relative.")
@@ -102,15 +107,19 @@ def _level(arguments: argparse.Namespace) -> dict[str, float]:
     return {"snr_db": arguments.snr}
 
 
-def _title(arguments: argparse.Namespace) -> str:
+def describe_level(arguments: argparse.Namespace) -> str:
     level = f"sigma {arguments.sigma:g}" if arguments.sigma else f"an SNR of {arguments.snr:g} dB"
     if arguments.photons:
         level = f"{arguments.photons:g} photons a reading"
     elif arguments.noise != "white":
         level += f" ({arguments.noise} noise)"
+    return level
+
+
+def _title(arguments: argparse.Namespace) -> str:
     kind = "real" if arguments.real else "complex"
     signal = f"the {kind} x given" if arguments.signal else f"random {kind} x"
-    return f"Cramer-Rao bound at {level}, for {signal}"
+    return f"Cramer-Rao bound at {describe_level(arguments)}, for {signal}"
 
 
 def _summary(title: str, records: list[Record]) -> Iterator[str]:

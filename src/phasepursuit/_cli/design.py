@@ -64,8 +64,16 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 
 def read_design(source: str, arguments: argparse.Namespace, check_size: SizeCheck) -> Instrument:
     """Without a y to say anything of it."""
+    return read_with_form(source, arguments, check_size)[0]
+
+
+def read_with_form(
+    source: str, arguments: argparse.Namespace, check_size: SizeCheck
+) -> tuple[Instrument, Reading]:
+    """The reading's notes say how the file's values were converted."""
     found = load(source, arguments, check_size)
-    return interpret(source, found, expected(arguments), arguments, check_size)
+    reading = _checked(source, found, expected(arguments), arguments, check_size)
+    return instrument_of(reading.values, arguments), reading
 
 
 def expected(arguments: argparse.Namespace) -> Expected:
@@ -82,6 +90,12 @@ def load(source: str, arguments: argparse.Namespace, check_size: SizeCheck) -> R
 def interpret(
     source: str, found: Reading, known: Expected, arguments: argparse.Namespace, check: SizeCheck
 ) -> Instrument:
+    return instrument_of(_checked(source, found, known, arguments, check).values, arguments)
+
+
+def _checked(
+    source: str, found: Reading, known: Expected, arguments: argparse.Namespace, check: SizeCheck
+) -> Reading:
     answers = files.answers_for("A", arguments)
     with naming(source):
         reading = read_matrix(found, known, answers)
@@ -93,7 +107,7 @@ def interpret(
         if not values.any():
             raise ValueError("every entry is zero, so y would say nothing about x.")
     files.record(arguments, source, known.role, reading)
-    return instrument_of(values, arguments)
+    return reading
 
 
 def instrument_of(values: NDArray, arguments: argparse.Namespace) -> Instrument:

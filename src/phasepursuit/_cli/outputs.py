@@ -27,9 +27,9 @@ FORMAT_VERSION = 1
 _SUFFIXES = {"output": (".npz", ".mat"), "plot": (".png", ".pdf", ".svg")}
 
 
-def add_flags(parser: argparse.ArgumentParser) -> None:
+def add_flags(parser: argparse.ArgumentParser, saved: str = "the result as .npz or .mat") -> None:
     group = parser.add_argument_group("output")
-    group.add_argument("-o", "--output", metavar="FILE", help="save the result as .npz or .mat")
+    group.add_argument("-o", "--output", metavar="FILE", help=f"save {saved}")
     group.add_argument("--json", action="store_true", help="print JSON in place of the summary")
     group.add_argument("--plot", metavar="FILE", help="draw the result as .png, .pdf or .svg")
 
@@ -39,7 +39,7 @@ def check(arguments: argparse.Namespace, sources: Iterable[str | None]) -> None:
     inputs = [file for source in sources if source for file in split_name(source)[0]]
     for each in inputs:
         each.stat()  # a missing one raises
-    for flag, suffixes in _SUFFIXES.items():
+    for flag, suffixes in (_SUFFIXES | vars(arguments).get("suffixes", {})).items():
         if (name := getattr(arguments, flag)) is None:
             continue
         path = Path(os.path.realpath(name))  # as it will be written, whatever lies on the way
@@ -68,15 +68,19 @@ def deliver(
     arguments: argparse.Namespace,
     *,
     succeeded: bool,
-    arrays: Mapping[str, Any],
+    arrays: Mapping[str, Any] | Callable[[Path], None],
     report: Mapping[str, Any],
     summary: Iterable[str],
     draw: Callable[[ModuleType], "Figure"],
 ) -> int:
-    """Write the files and then print, so that a closed pipe loses nothing. Return the exit code."""
+    """Write the files and then print, so that a closed pipe loses nothing. Return the exit code.
+
+    In place of the `arrays`, a command may give a function that saves its output.
+    """
     stamp = {"format_version": FORMAT_VERSION, "command": arguments.command}
     if arguments.output:
-        _write(Path(arguments.output), succeeded, lambda path: _save(path, {**stamp, **arrays}))
+        save = arrays if callable(arrays) else lambda path: _save(path, {**stamp, **arrays})
+        _write(Path(arguments.output), succeeded, save)
     if arguments.plot:
         from phasepursuit._cli import plots
 

@@ -98,6 +98,27 @@ def ranking(records: list[Record], title: str) -> Figure:
     return figure
 
 
+def plan(report: Record, title: str) -> Figure:
+    """Each design's bound against the number of readings, and its error when it was solved."""
+    figure = Figure((6.5, 4), dpi=150, layout="constrained")
+    axes = figure.subplots()
+    for index, name in enumerate(("given", "new")):
+        curve, trial, color = report[f"{name}_curve"], report[name], f"C{index}"
+        levels = 10 * np.log10(curve["bounds"])
+        axes.plot(curve["readings"], levels, ".-", color=color, label=curve["label"])
+        solved = trial["readings"], 10 * np.log10(trial["error"])
+        label = f"{trial['label']}, solved: {trial['outages']} outages in {trial['trials']}"
+        axes.plot(*solved, "o", color=color, fillstyle="none", markersize=9, label=label)
+    if report["target"]:
+        axes.axhline(10 * np.log10(report["target"]), color="0.4", linestyle="--", label="target")
+    axes.set(xlabel="readings", ylabel="squared error over $\\|x\\|^2$ (dB)")
+    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
+    axes.grid(alpha=0.3)
+    axes.legend(fontsize="small")
+    axes.set_title(title, fontsize="medium")
+    return figure
+
+
 def _figure(panels: int) -> tuple[Figure, list[Axes]]:
     figure = Figure((4 * panels, 3.4), dpi=150, layout="constrained")
     return figure, list(figure.subplots(1, panels))

@@ -19,13 +19,8 @@ from phasepursuit._methods import registry
 from phasepursuit._models.signal import Signal
 from phasepursuit._models.twins import find_twin
 from phasepursuit._models.wrapped import with_offset
-from phasepursuit._noise.models import MODELS
+from phasepursuit._planning.noise import Noise
 from phasepursuit._result import result_of
-from phasepursuit.model import noise_level, random_signal
-
-# A long signal averages over its own entries, so fewer draws give the mean as precisely.
-_DRAWN_ENTRIES, _FEWEST_DRAWS, _MOST_DRAWS = 8192, 4, 1024
-_KNEE = 1e-6  # of the mean intensity: next to no read noise, but no reading without any noise
 
 
 def check_size(shape: tuple[int, int]) -> None:
@@ -44,14 +39,6 @@ def check_scale(A: Design, x: NDArray) -> None:
     for name, size in sizes.items():
         if size and not 1e-20 < size < 1e20:
             raise ValueError(f"{name} is about {size:.0e}; use units in which it is within 1e±20.")
-
-
-def random_signals(length: int, real: bool, seed: int) -> list[NDArray]:
-    """Gaussian entries of unit power. Designs of one length meet the same signals."""
-    count = min(max(_DRAWN_ENTRIES // length, _FEWEST_DRAWS), _MOST_DRAWS)
-    rng = np.random.default_rng(seed)
-    signals = (random_signal(length, rng) for _ in range(count))
-    return [x.real * math.sqrt(2) + 0j if real else x for x in signals]
 
 
 def score(
@@ -89,17 +76,17 @@ def _expected_mse(A: Design, x: NDArray, real: bool, noise: dict[str, Any]) -> f
     problem = _clean(A, x, real, noise["weights"])
     q, fitted = problem.y, isinstance(noise["background"], str)
     known = noise["background"] if not fitted and noise["background"] is not None else 0.0
-    light = q + np.broadcast_to(known, problem.readings.given)[problem.kept]
-    variances = MODELS[noise["noise"]](_KNEE * q.mean() or 1.0).variance(light)
-    variances /= 1.0 if problem.weights is None else problem.weights
-    if "photons" in noise:
-        sigma = math.sqrt(q.mean() * light.mean() / noise["photons"])
-    else:
-        sigma = noise.get("sigma") or noise_level(q, noise["snr_db"])
-    weights = variances.mean() / variances * (light < (noise["saturation"] or np.inf))
+    background = np.broadcast_to(known, problem.readings.given)[problem.kept]
+    level = {name: noise[name] for name in ("snr_db", "sigma", "photons") if name in noise}
+    variances = Noise(noise["noise"], **level).variances(q, q, background)
+    shares = variances / (1.0 if problem.weights is None else problem.weights)
+    if not shares.all():  # the design is dark
+        return math.inf
+    weights = shares.mean() / shares * (q + background < (noise["saturation"] or np.inf))
     if not weights.any():
         return math.inf
-    return sigma**2 * design_trace(*with_offset(Signal(problem), problem.pack(x), fitted), weights)
+    joint = with_offset(Signal(problem), problem.pack(x), fitted)
+    return variances.mean() * design_trace(*joint, weights)
 
 
 def _clean(A: Design, x: NDArray, real: bool, weights: NDArray | None) -> Problem:

@@ -6,6 +6,9 @@ from contextlib import contextmanager
 
 _SPELLINGS = {
     r"\breal=True\b": "--real",
+    r"\bnear=True\b": "--near",
+    r"\bpass it as signals\b": "pass it as --signals FILE",
+    r"\band max_starts=1\b": "and --option max_starts=1",
     r"\bfftshift(=\w+)?": "--fftshift",
     r"\bprior='(\w+)'": r"--prior \1",
     r"\bnonzeros=": "--nonzeros K",
