@@ -63,7 +63,7 @@ def test_phase_shifters_gain_and_keep_their_levels(probes, bits):
     "A",
     [
         RNG.integers(2, size=(24, 8)),
-        RNG.random((20, 5)),
+        RNG.uniform(0.3, 1, (20, 5)),
         RNG.standard_normal((20, 5)) * (RNG.random((20, 5)) < 0.9),
         model.gaussian_design(20, 5),
     ],
@@ -77,7 +77,7 @@ def test_no_probe_gains_power_or_leaves_its_range(A):
     if A.dtype.kind == "i":
         assert_allclose(np.sort(better), np.sort(A))
     elif real and A.min() >= 0:
-        assert 0 <= better.min() <= better.max() <= A.max()
+        assert A.min() <= better.min() <= better.max() <= A.max()
     else:
         assert not better[A == 0].any()
     assert gain(A, better, None, real=real) > 0.3

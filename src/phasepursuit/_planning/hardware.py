@@ -161,18 +161,19 @@ def _with_sizes(sizes: NDArray, values: NDArray) -> NDArray:
 def _as_strong(given: NDArray, values: NDArray) -> NDArray:
     """An entry that is zero stays so, as where nothing is wired."""
     values = values * (given != 0)
-    return values * _norm_ratios(given, values)
+    wanted, found = (np.linalg.norm(rows, axis=1, keepdims=True) for rows in (given, values))
+    return values * wanted / np.where(found > 0, found, 1)
 
 
 def _within_range(given: NDArray, values: NDArray) -> NDArray:
-    values = values.clip(given.min(), given.max())
-    return values * np.minimum(_norm_ratios(given, values), 1)
+    """A row that is too strong shrinks towards the darkest setting, by the root of a quadratic."""
+    darkest = np.clip(0, given.min(), given.max())
+    excess = values.clip(given.min(), given.max()) - darkest
+    squares, cross = np.vecdot(excess, excess), darkest * excess.sum(axis=1)
+    room = np.maximum((given**2 - darkest**2).sum(axis=1), 0)
+    shares = (np.sqrt(cross**2 + squares * room) - cross) / np.where(squares > 0, squares, 1)
+    return darkest + np.minimum(shares, 1)[:, None] * excess
 
 
 def _sizes_within_range(sizes: NDArray, values: NDArray) -> NDArray:
     return _with_sizes(_within_range(sizes, np.abs(values)), values)
-
-
-def _norm_ratios(given: NDArray, values: NDArray) -> NDArray:
-    wanted, found = (np.linalg.norm(rows, axis=1, keepdims=True) for rows in (given, values))
-    return wanted / np.where(found > 0, found, 1)
