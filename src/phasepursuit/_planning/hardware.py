@@ -60,7 +60,7 @@ class Masks(Matrix):
 
 def layout_of(A: Any) -> Matrix:
     if isinstance(A, CodedDiffraction):
-        return Masks(_tidied(A._masks.reshape(len(A._masks), -1)), A.frame_shape, A._fftshift)
+        return Masks(_tidied(A._masks.reshape(len(A._masks), -1)), A.frame_shape, A.fftshift)
     if hasattr(A, "matvec"):
         raise TypeError(
             "optimise takes a matrix or a CodedDiffraction, whose entries it can change. For "
