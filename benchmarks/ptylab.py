@@ -17,6 +17,7 @@ import io
 import time
 import warnings
 from collections.abc import Iterator
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,7 +28,8 @@ from scipy import fft, ndimage
 import phasepursuit as pp
 
 MODES, HELD_OUT = 3, 0.1
-# Sweeps, and the share of PtyLab's default steps. Short steps at the end average the noise.
+# Sweeps, and the share of PtyLab's default steps. The last, short ones average the noise. Holding
+# the positions during them, which might seem as wise, scores worse.
 SCHEDULE = (50, 1.0), (50, 1.0), (20, 0.2)
 
 
@@ -120,6 +122,8 @@ def theirs(scan: Scan, corrects_positions: bool) -> list[tuple[str, float, float
 def _engine(scan: Scan, corrects_positions: bool) -> Any:
     import PtyLab
 
+    warnings.simplefilter("ignore", np.exceptions.ComplexWarning)  # from its position correction
+
     class Masked(PtyLab.Engines.mPIE):
         def getRMSD(self, frame: int) -> None:
             """It is called between the estimate of a pattern and the projection on it."""
@@ -166,17 +170,16 @@ def _stages(engine: Any) -> Iterator[tuple[int, NDArray, float]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("scan", nargs="?", help="an .npz file (default: a simulated scan)")
-    parser.add_argument("--side", type=int, default=80, help="cut the patterns to this width")
+    parser.add_argument("--side", type=int, default=80, help="also cut the patterns to this width")
     arguments = parser.parse_args()
     data = dict(np.load(arguments.scan)) if arguments.scan else simulated()
     whole = data["counts"].shape[-1]
     side = min(arguments.side, whole)
-    runs: list[tuple[Any, ...]] = [(side, ours), (side, theirs, True), (side, theirs, False)]
-    if side < whole:  # PtyLab rounds positions to whole pixels, which are finer then
-        runs.append((whole, theirs, True))
+    solvers: list[tuple[Any, ...]] = [(ours,), (theirs, True), (theirs, False)]
     show("Solver", "Patterns", "Held-out error", "Processor time (s)")
     show(*["---"] * 4)
-    for width, solver, *options in runs:
+    # Uncut too: PtyLab rounds positions to whole pixels, which are finer then.
+    for width, (solver, *options) in product(sorted({side, whole}), solvers):
         for name, error, seconds in isolated(solver, prepared(data, side, width), *options):
             show(name, f"{width}×{width}", f"{error:.2f}", f"{seconds:.1f}")
 

@@ -18,7 +18,7 @@ from phasepursuit._models.zernike import Zernike, polynomials
 from phasepursuit._result import result_of
 from phasepursuit.operators import ThroughFocus
 
-_NAMES = {
+NAMES = {
     1: "tilt along rows",
     2: "tilt along columns",
     3: "oblique astigmatism",
@@ -73,7 +73,7 @@ class Wavefront:
         lines = [f"{np.linalg.norm(self.coefficients):.3g} rad, root mean square"]
         for j in np.argsort(-np.abs(self.coefficients))[:_SHOWN].tolist():
             std = "" if self.std is None else f" ± {self.std[j]:.2g}"
-            name = f" ({_NAMES[j]})" if j in _NAMES else ""
+            name = f" ({NAMES[j]})" if j in NAMES else ""
             lines.append(f"Z{j}{name} = {self.coefficients[j]:+.4f}{std}")
         return "\n  ".join(["Wavefront", *lines, *(f"warning: {words}" for words in self.warnings)])
 

@@ -34,10 +34,12 @@ def gather(fits: Iterable[Record | ValueError], captures: NDArray) -> list[Recor
             if not any(isinstance(outcome, dict) for outcome in outcomes):
                 raise
             outcomes += [INTERRUPTED] * (len(captures) - len(outcomes))
-    model = next((outcome for outcome in outcomes if isinstance(outcome, dict)), None)
-    if model is None:
+    solved = [outcome for outcome in outcomes if isinstance(outcome, dict)]
+    if not solved:
         raise ValueError(outcomes[np.argmax(np.isfinite(captures).all(axis=1))])
-    return [each if isinstance(each, dict) else _skipped(model, each) for each in outcomes]
+    # A fit that failed may lack fields that the others have.
+    blank = _skipped(max(solved, key=len))
+    return [blank | (each if isinstance(each, dict) else {"message": each}) for each in outcomes]
 
 
 def _with_flags(record: Record) -> Record:
@@ -45,13 +47,13 @@ def _with_flags(record: Record) -> Record:
     return record | {"message": with_flags(record["message"]), "warnings": doubts}
 
 
-def _skipped(model: Record, cause: str) -> Record:
+def _skipped(model: Record) -> Record:
     """A record with the fields and shapes of `model`, but no numbers."""
     blank = {
         name: value * np.nan if isinstance(value, float | np.ndarray) else type(value)()
         for name, value in model.items()
     }
-    return blank | {"status": "skipped", "converged": False, "message": cause, "warnings": []}
+    return blank | {"status": "skipped", "converged": False, "warnings": []}
 
 
 def intensities_of(A: Design, x: NDArray) -> NDArray:
@@ -66,14 +68,22 @@ def as_floats(y: NDArray) -> NDArray:
     return np.ma.filled(y.astype(float), np.nan)
 
 
-def noise_fields(result: Any, A: Design, y: NDArray, weights: NDArray | None) -> Record:
-    """Of a `Result` or `Tones`. The misfit is ‖y − |Ax|²‖/‖y‖, over the readings that it fits."""
+def noise_fields(
+    result: Any, A: Design, y: NDArray, weights: NDArray | None, fitted: NDArray | None = None
+) -> Record:
+    """Of a `Result` or `Tones`. The misfit is ‖y − |Ax|²‖/‖y‖, over the readings that it fits.
+
+    Under a calibration, the `fitted` readings take the place of |Ax|² and the background.
+    """
     with np.errstate(all="ignore"):
         y = as_floats(y)
         used = (y < (result.saturation or np.inf)) & (weights != 0)
+        if (floor := getattr(result, "floor", None)) is not None:
+            used &= y > floor
         used[result.outliers] = False
+        fitted = intensities_of(A, result.x) + result.background if fitted is None else fitted
         signal = (y - result.background)[used]
-        misfit = np.linalg.norm(signal - intensities_of(A, result.x)[used]) / np.linalg.norm(signal)
+        misfit = np.linalg.norm((y - fitted)[used]) / np.linalg.norm(signal)
     return {
         "misfit": float(misfit),
         "noise": result.noise,

@@ -12,7 +12,7 @@ from phasepursuit._core import checks
 from phasepursuit._files import read as reader
 from phasepursuit._files.answers import CHOICES, OF_READINGS, Answers, checked
 from phasepursuit._files.matrices import read_matrix
-from phasepursuit._files.reading import ROLES, Expected, Reading, Shape
+from phasepursuit._files.reading import OTHER_ROLES, ROLES, Expected, Reading, Shape
 
 _HELP = {
     "units": "Y_FILE holds |Ax|^2, |Ax|, or 10 log10 |Ax|^2 (default: as it says, or the first)",
@@ -32,8 +32,9 @@ _HELP = {
 _OF_DESIGNS = "phases", "pairs"  # for other files, these need their ROLE=
 
 
-def add_flags(group: Any, of_readings: bool) -> None:
-    for key in (key for key in _HELP if (key in OF_READINGS) == of_readings):
+def add_flags(group: Any, of_readings: bool, of_designs: bool = True) -> None:
+    keys = (key for key in _HELP if of_designs or key not in _OF_DESIGNS)
+    for key in (key for key in keys if (key in OF_READINGS) == of_readings):
         shown = f"{{{','.join(CHOICES[key])}}}" if key in CHOICES else "RANGES"
         group.add_argument(
             f"--{key}", action="append", type=partial(_answer, key), metavar=shown, help=_HELP[key]
@@ -44,15 +45,15 @@ def _answer(key: str, text: str) -> tuple[str, str]:
     """ANSWER for every file, or ROLE=ANSWER for one."""
     role, _, answer = text.rpartition("=")
     try:
-        return role and checks.choice("file", role, ROLES), checked(key, answer)
+        return role and checks.choice("file", role, (*ROLES, *OTHER_ROLES)), checked(key, answer)
     except ValueError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def answers_for(role: str, arguments: argparse.Namespace) -> Answers:
-    role, found = ROLES[role], {}
+    role, found = ROLES.get(role, role), {}
     for key in Answers._fields:
-        given = {ROLES.get(each, ""): answer for each, answer in vars(arguments).get(key) or ()}
+        given = {ROLES.get(each, each): answer for each, answer in vars(arguments).get(key) or ()}
         found[key] = given.get(
             role, given.get("") if role == "A" or key not in _OF_DESIGNS else None
         )

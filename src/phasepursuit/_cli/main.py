@@ -18,7 +18,17 @@ from typing import Any
 
 import phasepursuit
 
-COMMANDS = ("solve", "pattern", "bound", "plan", "harmonics", "build", "inspect", "replay")
+COMMANDS = (
+    "solve",
+    "pattern",
+    "bound",
+    "plan",
+    "harmonics",
+    "wavefront",
+    "build",
+    "inspect",
+    "replay",
+)
 
 # The last two are what a shell reports for a process that SIGINT or SIGPIPE ended.
 MISTAKE, INTERRUPTED, PIPE_CLOSED = 2, 130, 141

@@ -47,13 +47,20 @@ def read(arguments: argparse.Namespace, check_size: SizeCheck, most_axes: int = 
     design_found = design.load(arguments.design, arguments, check_size)
     if design_found.values.ndim - 1 > most_axes:
         raise ValueError(f"{arguments.design}: x lies along one axis here, so masks must be K×N.")
-    source, answers = arguments.measurements, files.answers_for("y", arguments)
-    found = files.load(source, "y", arguments)
+    found = files.load(arguments.measurements, "y", arguments)
     known = design.expected(arguments)._replace(
         suits=lambda count: not arguments.masks and captures.has_measurements(found, count),
         misfit=partial(_misfit_of_design, found, arguments),
     )
     instrument = design.interpret(arguments.design, design_found, known, arguments, check_size)
+    return of_instrument(instrument, found, arguments)
+
+
+def of_instrument(
+    instrument: Instrument, found: Reading, arguments: argparse.Namespace
+) -> Measured:
+    """The captures in what was `found` in Y_FILE."""
+    source, answers = arguments.measurements, files.answers_for("y", arguments)
     weights = design.read_weights(arguments, instrument)
     expected = _expected(instrument, weights, arguments)
     with naming(source):
@@ -84,6 +91,8 @@ def check_order(arguments: argparse.Namespace, measured: Measured, records: list
 def _expected(
     instrument: Instrument, weights: NDArray | None, arguments: argparse.Namespace
 ) -> Expected:
+    if vars(arguments).get("instrument"):  # a quick fit tells nothing while it is uncalibrated
+        return Expected("y", instrument.capture_shape)
     misfit = partial(_misfit, instrument, weights, getattr(arguments, "real", False))
     return Expected("y", instrument.capture_shape, misfit=misfit)
 
@@ -141,7 +150,12 @@ def _check_not_transposed(
 ) -> None:
     """The other side of y may suit a transposed A, and a wide A is more likely that than not."""
     rows, columns = instrument.A.shape
-    if rows < columns and sorted(side for side in shape if side > 1) == [rows, columns]:
+    is_matrix = not vars(arguments).get("instrument")
+    if (
+        is_matrix
+        and rows < columns
+        and sorted(side for side in shape if side > 1) == [rows, columns]
+    ):
         raise ValueError(
             f"y is {describe(shape)} and A is {rows}×{columns}, so the captures may be its rows or "
             "its columns. Pass --captures rows or --captures columns. Or " + _transposed(arguments)
@@ -151,6 +165,8 @@ def _check_not_transposed(
 def _mismatch(shape: Shape, instrument: Instrument, arguments: argparse.Namespace) -> str:
     rows, columns = instrument.A.shape
     found = f"y has {shape[0]} values" if len(shape) == 1 else f"y is {describe(shape)}"
+    if vars(arguments).get("instrument"):
+        return f"{found}, but must be a stack of frames, or a stack of such captures."
     if arguments.masks:
         return f"{found}, but must be {describe(instrument.capture_shape)} like the masks, or flat."
     if len(shape) < 3 and columns in shape:

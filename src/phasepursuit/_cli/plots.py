@@ -1,5 +1,6 @@
 """A quick look at a result. Only `--plot` imports this module, and with it Matplotlib."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,40 +9,49 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
+from phasepursuit._cli import calibration_plots
+from phasepursuit._cli.calibration_plots import CYCLIC, Z95
 from phasepursuit._cli.captures import Record, as_floats, intensities_of
 from phasepursuit._core.design import Design
 
-_Z95 = 1.96
-_CYCLIC: dict[str, Any] = {"cmap": "twilight", "vmin": -180, "vmax": 180}
+_COLUMNS = 3
 _MOST_POINTS = 5000
 _FREQUENCY = "frequency (rad per sample)"
 
 
 def estimates(records: list[Record], A: Design, y: NDArray, stated: dict[str, Any]) -> Figure:
-    """Amplitude and phase, or x itself if it is real, beside the residuals."""
+    """Amplitude and phase, or x itself if it is real, beside the residuals.
+
+    Below are the errors of an image and the calibration, both of the first capture.
+    """
     record = records[0]
-    x = record["x"]
+    x = record["image" if "image" in record else "x"]
+    is_image = x.ndim == 2
     if len(records) > 1 and x.ndim == 1:
         x, axis_names = np.array([each["x"] for each in records]), ("entry", "capture")
     else:
         axis_names = "column", "row"
     amplitude_std, phase_std = (record.get(name) for name in ("amplitude_std", "phase_std"))
+    if record["x"].ndim == 2 and amplitude_std is not None and np.isfinite(amplitude_std).any():
+        x = np.ma.masked_where(np.isinf(amplitude_std), x)  # what is not measured may be anything
     panels = [("x", x, amplitude_std)]
     if np.iscomplexobj(x):
         # A phase that is this uncertain is unknown, and a longer bar would say no more.
-        spread = None if phase_std is None else np.minimum(np.rad2deg(phase_std), 180 / _Z95)
+        spread = None if phase_std is None else np.minimum(np.rad2deg(phase_std), 180 / Z95)
         panels = [
             ("amplitude", np.abs(x), amplitude_std),
-            ("phase (deg)", np.angle(x, True), spread),
+            ("phase (deg)", calibration_plots.phases(x) if is_image else np.angle(x, True), spread),
         ]
-    figure, all_axes = _figure(len(panels) + 1)
+    more = [*calibration_plots.error_maps(record), *calibration_plots.calibrations(record)]
+    figure, all_axes = _figure(len(panels) + 1, more, len(records))
     for axes, (name, values, std) in zip(all_axes, panels, strict=False):
         if values.ndim == 1:
             _points(axes, np.arange(values.size), values, std)
             axes.set(xlabel="entry", ylabel=name)
         else:
-            style = _CYCLIC if "phase" in name else {}
-            is_image = record["x"].ndim == 2
+            style = CYCLIC if "phase" in name else {}
+            if name == "amplitude" and "origin" in record:  # a scan's dim rim may be far too bright
+                style = {"vmax": min(values.max(), 3 * np.ma.median(values))}
             picture = axes.imshow(values, aspect="equal" if is_image else "auto", **style)
             figure.colorbar(picture, label=name)
             axes.set(xlabel=axis_names[0], ylabel=axis_names[1])
@@ -49,6 +59,23 @@ def estimates(records: list[Record], A: Design, y: NDArray, stated: dict[str, An
             axes.yaxis.set_major_locator(MaxNLocator("auto", integer=True))
         axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
     _fit(all_axes[-1], records, A, y, stated)
+    return figure
+
+
+def wavefront(records: list[Record], A: Any, y: NDArray, stated: dict[str, Any]) -> Figure:
+    """The first capture's pupil and coefficients beside the residuals, and its calibration."""
+    record = records[0]
+    more = [*calibration_plots.calibrations(record)]
+    figure, (pupil_axes, axes, fit_axes) = _figure(3, more, len(records))
+    rows, columns = (np.flatnonzero(A.aperture.any(axis)) for axis in (1, 0))
+    phases = calibration_plots.phases(record["image"][np.ix_(rows, columns)])
+    calibration_plots.image(phases, "pupil: phase (deg)", pupil_axes, **CYCLIC)
+    values = record["coefficients"]
+    axes.axhline(0, color="0.4", linewidth=1)
+    _points(axes, np.arange(values.size), values, record["coefficient_std"])
+    axes.set(xlabel="Zernike polynomial (ANSI index)", ylabel="coefficient (rad rms)")
+    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
+    _fit(fit_axes, records, A, y, stated)
     return figure
 
 
@@ -119,16 +146,27 @@ def plan(report: Record, title: str) -> Figure:
     return figure
 
 
-def _figure(panels: int) -> tuple[Figure, list[Axes]]:
-    figure = Figure((4 * panels, 3.4), dpi=150, layout="constrained")
-    return figure, list(figure.subplots(1, panels))
+def _figure(
+    panels: int, more: Sequence[calibration_plots.Panel] = (), captures: int = 1
+) -> tuple[Figure, list[Axes]]:
+    """The axes of so many `panels`. After them it draws `more`, which are of the first capture."""
+    count = panels + len(more)
+    columns = 2 if count == 4 else min(count, _COLUMNS)
+    rows = -(-count // columns)
+    figure = Figure((4 * columns, 3.4 * rows), dpi=150, layout="constrained")
+    all_axes = [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
+    for draw, axes in zip(more, all_axes[panels:], strict=True):
+        draw(axes)
+        if captures > 1:
+            axes.set_title(f"capture 0; {axes.get_title()}".strip("; "), fontsize="medium")
+    return figure, all_axes[:panels]
 
 
 def _points(
     axes: Axes, x: NDArray, y: NDArray, y_std: NDArray | None, x_std: NDArray | None = None
 ) -> None:
     up, across = (
-        None if std is None or not np.isfinite(std).any() else np.where(std < np.inf, _Z95 * std, 0)
+        None if std is None or not np.isfinite(std).any() else np.where(std < np.inf, Z95 * std, 0)
         for std in (y_std, x_std)
     )
     axes.errorbar(x, y, up, across, "o", markersize=3 if x.size < 100 else 1.5, elinewidth=1)
@@ -138,17 +176,20 @@ def _points(
 
 def _fit(axes: Axes, records: list[Record], A: Design, y: NDArray, stated: dict[str, Any]) -> None:
     """Residuals against the fit. Their spread shows the noise model, and a trend a wrong one."""
-    fitted = np.array([intensities_of(A, record["x"]) for record in records])
-    y = as_floats(y)
-    fitted[fitted > 1e100] = np.nan  # of a diverged x; an axis cannot span it
     backgrounds, levels = ([[it[name]] for it in records] for name in ("background", "saturation"))
-    residuals = (
-        y - fitted - (stated["background"] if np.ndim(stated["background"]) else backgrounds)
-    )
+    backgrounds = stated["background"] if np.ndim(stated["background"]) else backgrounds
+    if "fitted" in records[0]:
+        fitted = np.array([record["fitted"] for record in records], float) - backgrounds
+    else:
+        fitted = np.array([intensities_of(A, record["x"]) for record in records])
+    y, floors = as_floats(y), [[record.get("floor", -np.inf)] for record in records]
+    fitted[fitted > 1e100] = np.nan  # of a diverged x; an axis cannot span it
+    residuals = y - fitted - backgrounds
     aside = np.zeros(y.shape, bool)
     for row, record in zip(aside, records, strict=True):
         row[record["outliers"]] = True
-    counted, clipped = np.broadcast_to(stated["weights"] != 0, y.shape), ~aside & (y >= levels)
+    counted = np.broadcast_to(stated["weights"] != 0, y.shape)
+    clipped = ~aside & ((y >= levels) | (y <= floors))
     kinds = {
         "fitted": (~aside & ~clipped, "."),
         "clipped": (clipped, "+"),
@@ -168,7 +209,9 @@ def _fit(axes: Axes, records: list[Record], A: Design, y: NDArray, stated: dict[
         axes.legend(fontsize="small")
         # Outliers may lie a thousand times as far out as the rest.
         usual = np.abs(residuals[counted & ~aside & ~clipped & np.isfinite(residuals)]).max()
-        axes.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(usual or 1.0)), linscale=2)
+        linear = 10 ** np.ceil(np.log10(usual or 1.0))
+        if np.abs(axes.get_ylim()).max() > linear:
+            axes.set_yscale("symlog", linthresh=linear, linscale=2)
     axes.ticklabel_format(axis="x", scilimits=(-3, 4))
     axes.axhline(0, color="0.4", linewidth=1)
     axes.set(xlabel="fitted intensity $|Ax|^2$", ylabel="residual")

@@ -9,10 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phasepursuit._cli import (
+    calibration,
     captures,
     design,
     measurements,
     noise,
+    optics,
     outputs,
     priors,
     summary,
@@ -39,7 +41,9 @@ def add_parser(subparsers: Any) -> None:
     measurements.add_arguments(parser)
     outputs.add_flags(parser)
     design.add_flags(parser)
+    optics.add_flags(parser)
     noise.add_flags(parser)
+    calibration.add_flags(parser)
     group = parser.add_argument_group("how to solve")
     group.add_argument("--real", action="store_true", help="x is known to be real")
     group.add_argument(
@@ -64,16 +68,17 @@ def add_parser(subparsers: Any) -> None:
         help="a file, or spectral, optimal-spectral, truncated-spectral, orthogonal, weighted, "
         "random or phaselift",
     )
-    group.add_argument("--dictionary", metavar="FILE", help="the N x P atoms of a sparse method")
+    group.add_argument(
+        "--dictionary",
+        metavar="FILE",
+        help="N x P atoms, of which x is a sum; a sparse method takes a few",
+    )
     priors.add_flags(group)
     group.add_argument(
         "--backend",
         metavar="NAME",
         default="native",
         help="native (the default), or cvxpy for the paper's programs as printed",
-    )
-    group.add_argument(
-        "--no-error-bars", dest="error_bars", action="store_false", help="skip them, to save time"
     )
     group.add_argument("--seed", type=int, default=0, help="for random starts (default: 0)")
 
@@ -95,50 +100,69 @@ def run(arguments: argparse.Namespace) -> int:
     from phasepursuit._cli import method  # the solvers are slow to import
 
     settings = method.read_settings(arguments)
+    optics.check_flags(arguments)
+    calibration.check_flags(arguments)
     start = None if arguments.start in method.STARTS else arguments.start
     if start is not None and not split_name(start)[0][0].exists():
         raise ValueError(
             f"--start {start} is neither a file nor one of {', '.join(method.STARTS)}."
         )
     sources = arguments.design, arguments.measurements, start, arguments.dictionary
-    outputs.check(arguments, [*sources, *noise.sources(arguments)])
-    measured = measurements.read(arguments, lambda shape: method.check_size(arguments, shape))
+    outputs.check(
+        arguments, [*sources, arguments.groups, arguments.probe, *noise.sources(arguments)]
+    )
+    if arguments.instrument:
+        measured = optics.read(arguments)
+    else:
+        measured = measurements.read(arguments, lambda shape: method.check_size(arguments, shape))
     instrument, y = measured.instrument, measured.y
     stated = noise.read_noise(arguments, instrument, measured.weights, measured.reading.scale)
     options = stated | method.read_options(arguments, instrument)
-    options["error_bars"] = arguments.error_bars
-    records = captures.gather(_fits(instrument, y, settings | options), y)
+    options |= calibration.read(arguments, instrument, measured.reading.scale)
+    records = captures.gather(_fits(instrument, y, settings | options, arguments), y)
     measurements.check_order(arguments, measured, records)
     captures.warn_of_doubts(records)
     return outputs.deliver(
         arguments,
         succeeded=all(record["converged"] for record in records),
         arrays=settings | captures.as_arrays(records),
-        report=settings | {"captures": records},
+        report=settings | {"captures": calibration.without_readings(records)},
         summary=_summary(arguments, instrument, records),
         draw=lambda plots: plots.estimates(records, instrument.A, y, stated),
     )
 
 
 def _fits(
-    instrument: Instrument, Y: NDArray, settings: dict[str, Any]
+    instrument: Instrument, Y: NDArray, settings: dict[str, Any], arguments: argparse.Namespace
 ) -> Iterator[Record | ValueError]:
     from phasepursuit._solve import each_result  # slow to import
 
     for y, result in zip(Y, each_result(instrument.A, Y, **settings), strict=True):
-        yield result if isinstance(result, ValueError) else _record(result, instrument, y, settings)
+        if isinstance(result, ValueError):
+            yield result
+        else:
+            yield _record(result, instrument, y, settings, arguments)
 
 
-def _record(result: Any, instrument: Instrument, y: NDArray, settings: dict[str, Any]) -> Record:
+def _record(
+    result: Any,
+    instrument: Instrument,
+    y: NDArray,
+    settings: dict[str, Any],
+    arguments: argparse.Namespace,
+) -> Record:
     record = {name: getattr(result, name) for name in _SCALARS}
-    record |= captures.noise_fields(result, instrument.A, y, settings["weights"])
+    record |= calibration.fields(result, arguments)
+    record |= captures.noise_fields(
+        result, instrument.A, y, settings["weights"], record.get("fitted")
+    )
     for name in ("x", "amplitude_std", "phase_std"):
         if (values := getattr(result, name)) is not None:
             record[name] = values.reshape(instrument.signal_shape)
     if "dictionary" in settings:  # a method that fails may give none
         unknown = np.full(settings["dictionary"].shape[1], np.nan + 0j)
         record["coefficients"] = unknown if result.coefficients is None else result.coefficients
-    return record | priors.fields(result)
+    return record | priors.fields(result) | optics.fields(record, instrument.A, arguments)
 
 
 def _summary(
@@ -159,7 +183,8 @@ def _summary(
     yield from summary.fit_lines(record)
     yield from priors.lines(record)
     yield f"  expected MSE  {_expected_mse(record)}"
-    if "amplitude_std" in record and np.isfinite(record["x"]).all():
+    yield from calibration.lines(record)
+    if "amplitude_std" in record and not arguments.instrument and np.isfinite(record["x"]).all():
         yield from _entries(record)
 
 

@@ -1,10 +1,23 @@
 """The library's messages name keyword arguments. Spell those as the command line's flags."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-_SPELLINGS = {
+_SPELLINGS: dict[str, str | Callable[[re.Match[str]], str]] = {
+    r"\bcalibrate=\[(.*?)\]": lambda found: "--calibrate " + re.sub("['\" ]", "", found[1]),
+    r"\bgroups=": "--groups FILE",
+    r"\berror_bars=False\b": "--no-error-bars",
+    r"\berror_bars=['\"](\w+)['\"]": r"--error-bars \1",
+    r"\b(modes|floor|pixel)=(?=[\d-])": r"--\1 ",
+    r"\b(modes|floor|pixel)=": r"--\1",
+    r"\border(=| (?=must))": "--degree ",
+    r"\ban order of\b": "a degree of",
+    r"\bnumerical_aperture\b": "--numerical-aperture",
+    r"\brefractive_index\b": "--refractive-index",
+    r"\bpp\.operators\.Ptychography\b": "--instrument ptychography",
+    r"\bpp\.operators\.FourierPtychography\b": "--instrument fourier-ptychography",
+    r"\bone of pp\.operators\b": "--masks or an --instrument",
     r"\breal=True\b": "--real",
     r"\bnear=True\b": "--near",
     r"\bpass it as signals\b": "pass it as --signals FILE",

@@ -15,7 +15,8 @@ from phasepursuit._files.changes import gaps, labels, pairs, units
 from phasepursuit._files.reading import Expected, Reading, Table, doubt
 from phasepursuit._files.rule import Case
 
-_REAL = "weights", "background", "mask"  # the roles that have no phases
+# The roles that have no phases.
+_REAL = "weights", "background", "mask", "groups", "positions", "tilts", "distances", "depths"
 
 
 @np.errstate(all="ignore")  # what is not finite is refused by name, once the labels are gone

@@ -233,7 +233,7 @@ def _choose(parts: dict[str, Part], name: str | None, role: str) -> str:
         if arrays[each].lost:
             other = " To read another array, pick it with FILE:NAME." * (len(arrays) > 1)
             raise ValueError(f"{each} {arrays[each].lost}.{other}")
-    is_anothers = ROLES.get(leaves[candidates[0]], ROLES[role]) != ROLES[role]
+    is_anothers = ROLES.get(leaves[candidates[0]], own := ROLES.get(role, role)) != own
     if len(candidates) > 1 or (is_anothers and not is_picked):
         shown = ", ".join(
             f"{each} ({describe(arrays[each].shape or ())})" for each in candidates[:20]

@@ -19,6 +19,8 @@ MAX_VALUES = 2**28
 ROLES = {"masks": "A"} | {
     role: role for role in ("A", "y", "x", "dictionary", "weights", "background", "mask")
 }
+# Arrays of these names may also serve in any role above.
+OTHER_ROLES = "groups", "probe", "positions", "tilts", "distances", "depths"
 
 
 def no_names(count: int) -> NDArray:
