@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from phasepursuit._cli.calibration import PREFIX, names, with_error
 from phasepursuit._cli.captures import Record
+from phasepursuit._cli.optics import on_aperture
 
 Panel = Callable[[Axes], None]
 
@@ -20,14 +21,20 @@ _MOST_MODES = 3
 _AXES = "down", "across"
 
 
-def error_maps(record: Record) -> Iterator[Panel]:
-    if record["x"].ndim != 2 or not np.isfinite(record.get("amplitude_std", np.nan)).any():
+def error_maps(record: Record, A: Any) -> Iterator[Panel]:
+    """Of an x that is an image, or the values of a pupil."""
+    if not np.isfinite(record.get("amplitude_std", np.nan)).any():
+        return
+    amplitudes, phases = record["amplitude_std"], np.rad2deg(record["phase_std"])
+    if hasattr(A, "aperture"):
+        amplitudes, phases = on_aperture(amplitudes, A), on_aperture(phases, A)
+    if amplitudes.ndim != 2:
         return
     if not np.iscomplexobj(record["x"]):
-        yield partial(_error_map, record["amplitude_std"], "std of x")
+        yield partial(_error_map, amplitudes, "std of x")
         return
-    yield partial(_error_map, record["amplitude_std"], "std of amplitude")
-    yield partial(_error_map, np.rad2deg(record["phase_std"]), "std of phase (deg)")
+    yield partial(_error_map, amplitudes, "std of amplitude")
+    yield partial(_error_map, phases, "std of phase (deg)")
 
 
 def _error_map(std: NDArray, label: str, axes: Axes) -> None:
@@ -115,6 +122,7 @@ def _values(name: str, values: NDArray, std: NDArray, axes: Axes) -> None:
     is_length = name in ("shift", "blur")
     axes.set(xlabel="frame" if is_length else "group", ylabel=name + " (pixels)" * is_length)
     axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+    axes.ticklabel_format(axis="y", useOffset=False)
     if name == "blur":
         axes.set_xticks(places, _AXES[-len(values) :])
         axes.set(xlabel="", xlim=(-0.5, len(values) - 0.5))

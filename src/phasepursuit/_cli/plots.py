@@ -42,7 +42,7 @@ def estimates(records: list[Record], A: Design, y: NDArray, stated: dict[str, An
             ("amplitude", np.abs(x), amplitude_std),
             ("phase (deg)", calibration_plots.phases(x) if is_image else np.angle(x, True), spread),
         ]
-    more = [*calibration_plots.error_maps(record), *calibration_plots.calibrations(record)]
+    more = [*calibration_plots.error_maps(record, A), *calibration_plots.calibrations(record)]
     figure, all_axes = _figure(len(panels) + 1, more, len(records))
     for axes, (name, values, std) in zip(all_axes, panels, strict=False):
         if values.ndim == 1:
