@@ -32,6 +32,7 @@ _READINGS_AN_ENTRY = 8, 6, 16  # for the counts of isolated entries that are tri
 _MARGIN = 1.5  # of an outline's area over the least that a survey finds to hold the specimen
 _STARTS, _OUTLINE_STARTS = 9, 8  # in all for isolated entries, and for each kind of phase
 _AGREEING = 3  # starts that vouch for an outline, if the search ends without more
+_RESTRAINED_STEPS = 10
 _RANKING_STEPS = 6  # of a descent that only ranks the starts
 
 
@@ -94,6 +95,8 @@ def solve(
         if not np.array_equal(better.values != 0, choice.values != 0):
             afresh = Choice.at(setting, dress, request.detector, better.values, better.own)
             choice, solution = _learnt(afresh, request, asked, problem.rng)
+    if setting.prior.extended and (solution.is_patchy or not choice.fit.detector.noise.independent):
+        choice = _restrained(choice, found.consensus)
     found, assembled = found._replace(choice=choice), build(signal_of=lambda _: choice.signal)
     fit = replace(choice.fit, point=choice.fit.model.conventional(choice.fit.point))
     solution = solution._replace(fit=fit)
@@ -135,7 +138,7 @@ def _searched(
         has_outgrown = prior.extended and choice.count >= MOST_GROWTH * np.count_nonzero(values)
         agree = outcome.convinced or outcome.best.visits >= _AGREEING
         is_vouched_for = agree and signal.holds(choice.values) and not has_outgrown
-        tries.append(Found(choice, outcome, is_vouched_for))
+        tries.append(Found(choice, values, outcome, is_vouched_for))
         if is_vouched_for:
             return tries[-1]
         if not prior.extended:  # with an entry more or less, the next search may see it fit closely
@@ -200,6 +203,17 @@ def _learnt(
     # The descent may have pressed entries against the prior's bounds, where they are not free.
     pruned = learnt.moved_to(learnt.values)
     return pruned.with_fit(replace(pruned.fit, costs=fit.costs, reached=fit.reached)), solution
+
+
+def _restrained(choice: Choice, consensus: NDArray) -> Choice:
+    """A short descent from what the starts agreed on, under the learnt noise and calibration.
+
+    A full one would bend whatever the readings barely show, to take up the errors of the model.
+    """
+    scale = np.vdot(consensus, choice.values) / np.vdot(consensus, consensus)
+    start = np.where(consensus != 0, scale * consensus, choice.values) * (choice.values != 0)
+    short = choice.moved_to(start).descended(_RESTRAINED_STEPS)
+    return short.with_fit(replace(short.fit, reached=choice.fit.reached))
 
 
 def _places(detector: Detector) -> NDArray:

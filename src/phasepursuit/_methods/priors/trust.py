@@ -26,7 +26,8 @@ _RELEASE_STEPS = 8
 
 class Found(NamedTuple):
     choice: Choice
-    outcome: Outcome  # of the search that led to it
+    consensus: NDArray  # the coefficients that it set out from
+    outcome: Outcome  # of the search that gave those
     is_vouched_for: bool
 
     @property
@@ -97,7 +98,7 @@ def layout_doubts(problem: Problem, setting: Setting) -> Iterator[str]:
 
 def findings(result: Found) -> dict[str, Any]:
     """The attributes that a result has for its prior."""
-    choice, outcome, is_vouched_for = result
+    choice, _, outcome, is_vouched_for = result
     prior, pattern = choice.signal.prior, choice.signal.setting.pattern
     found: dict[str, Any] = {}
     if prior.selection is not None:
