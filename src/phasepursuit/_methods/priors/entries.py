@@ -21,6 +21,7 @@ _STEPS = 12  # of the descent that judges a choice of entries
 _STRIDE = 0.15  # the share of the entries that the first proposal adds or drops
 _EMPTY = 3.0  # an unknown of an empty pixel lowers the cost by σ², and hardly by this many
 MOST_GROWTH = 1.5  # of an outline
+_WORTHWHILE = 0.1  # the share of the cost that an exchange of entries must promise
 _MOST_PROPOSALS = 60
 
 
@@ -147,11 +148,13 @@ def _is_better(trial: Choice, choice: Choice) -> bool:
 def _exchanged(choice: Choice, count: int) -> Choice:
     for _ in range(_MOST_PROPOSALS):
         values = choice.proposal(count)
-        if np.array_equal(values != 0, choice.values != 0):
+        promise = (np.abs(values) ** 2 - np.abs(choice.values) ** 2) @ choice.outlook[1]
+        is_same = np.array_equal(values != 0, choice.values != 0)
+        if is_same or (promise < _WORTHWHILE * choice.cost and not choice.fit.model.dense):
             break
         trial = choice.moved_to(values).descended()
         gain = 1 - trial.cost / choice.cost
         choice = trial if gain > 0 else choice
-        if gain < 0.1:
+        if gain < _WORTHWHILE:
             break
     return choice

@@ -9,8 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phasepursuit._core.problem import Estimate, Problem, ending
+from phasepursuit._fit import residuals, selection
 from phasepursuit._fit.learning import Solution, learn
+from phasepursuit._fit.refine import refined
 from phasepursuit._fit.search import Limits, search
+from phasepursuit._fit.state import Fit
 from phasepursuit._methods.advice import advice
 from phasepursuit._methods.priors import trust
 from phasepursuit._methods.priors.entries import MOST_GROWTH, Choice, Dress, settled
@@ -33,6 +36,7 @@ _MARGIN = 1.5  # of an outline's area over the least that a survey finds to hold
 _STARTS, _OUTLINE_STARTS = 9, 8  # in all for isolated entries, and for each kind of phase
 _AGREEING = 3  # starts that vouch for an outline, if the search ends without more
 _RESTRAINED_STEPS = 10
+_FAULTY = 0.05  # the share of a misfit from which outliers and a background are looked for
 _RANKING_STEPS = 6  # of a descent that only ranks the starts
 
 
@@ -88,13 +92,13 @@ def solve(
         return build(signal_of=lambda _: signal).model
 
     found = _searched(problem, setting, dress, request, asked)
-    choice, solution = _learnt(found.choice, request, asked, problem.rng)
+    choice, solution = _learnt(found, request, asked, problem.rng)
     # The weights of the noise show weak entries that the first guess at it hid, and the reverse.
     if choice.fit.model.dense and not setting.prior.extended:
         better = settled(choice, asked.nonzeros)
         if not np.array_equal(better.values != 0, choice.values != 0):
             afresh = Choice.at(setting, dress, request.detector, better.values, better.own)
-            choice, solution = _learnt(afresh, request, asked, problem.rng)
+            choice, solution = _learnt(found._replace(choice=afresh), request, asked, problem.rng)
     if setting.prior.extended and (solution.is_patchy or not choice.fit.detector.noise.independent):
         choice = _restrained(choice, found.consensus)
     found, assembled = found._replace(choice=choice), build(signal_of=lambda _: choice.signal)
@@ -186,11 +190,16 @@ def _provisional(request: Request) -> Detector:
 
 
 def _learnt(
-    choice: Choice, request: Request, asked: Asked, rng: np.random.Generator
+    found: Found, request: Request, asked: Asked, rng: np.random.Generator
 ) -> tuple[Choice, Solution]:
-    model = choice.fit.model
+    choice, model = found.choice, found.choice.fit.model
     tol = Limits.usual(model, choice.fit.means.size).tol if asked.tol is None else asked.tol
-    (solution,) = learn(model, [request], choice.fit.point, Limits(1, asked.max_iter, tol), rng)
+    is_cut_off = asked.nonzeros and not (model.dense or asked.tol is not None)
+    if is_cut_off and (rough := _without_faults(choice.fit, request, asked.max_iter)):
+        solution = Solution(rough, found.outcome)
+    else:
+        limits = Limits(1, asked.max_iter, tol)
+        (solution,) = learn(model, [request], choice.fit.point, limits, rng)
     fit, learnt = solution.fit, choice.with_fit(solution.fit)
     if fit.means.size < choice.fit.means.size:  # readings were found to be none
         kept = np.flatnonzero(np.isin(_places(request.detector), _places(fit.detector)))
@@ -203,6 +212,21 @@ def _learnt(
     # The descent may have pressed entries against the prior's bounds, where they are not free.
     pruned = learnt.moved_to(learnt.values)
     return pruned.with_fit(replace(pruned.fit, costs=fit.costs, reached=fit.reached)), solution
+
+
+def _without_faults(fit: Fit, request: Request, max_iter: int) -> Fit | None:
+    """Under the stated noise, or white or photon noise, if no fault could explain much of the misfit.
+
+    A stated count leaves a misfit of its own, in which a hunt for faults takes long and finds junk.
+    """
+    # A real signal's pattern has each reading twice.
+    if not fit.detector.is_plain or np.count_nonzero(faults.tied_at_top(fit.detector.y)) > 2:
+        return None
+    fit = fit.assuming(noise=selection.best_noise(fit, request.noises[:2]))
+    fit = refined(fit, max_iter, selection.INEXACT_TOL)
+    wild = fit.terms.cost[residuals.find_outliers(fit)].sum() / fit.variance
+    background = max(residuals.background_score(fit), 0) ** 2
+    return fit if wild + background < _FAULTY * fit.spare else None
 
 
 def _restrained(choice: Choice, consensus: NDArray) -> Choice:
