@@ -215,7 +215,7 @@ def _learnt(
 
 
 def _without_faults(fit: Fit, request: Request, max_iter: int) -> Fit | None:
-    """Under the stated noise, or white or photon noise, if no fault could explain much of the misfit.
+    """Under white, photon or the stated noise, if no fault could explain much of the misfit.
 
     A stated count leaves a misfit of its own, in which a hunt for faults takes long and finds junk.
     """
