@@ -1,7 +1,9 @@
 """One far-field pattern, which cannot tell where a specimen lies, nor it from its mirror twin."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, reduce
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -99,6 +101,15 @@ class Pattern:
         wanted = self.spectrum(target)
         spectrum = np.mean([self.aligned(self.spectrum(x), wanted) for x in signals], axis=0)
         return (fft.ifftn(spectrum) / self.illumination).ravel()
+
+    def between_pixels(self, x: NDArray) -> Iterator[NDArray]:
+        """Moved by half a pixel along each choice of axes."""
+        from scipy import fft
+
+        spectrum = fft.fftn(x.reshape(self.shape))
+        for shifts in list(product((0, 0.5), repeat=len(self.shape)))[1:]:
+            turns = sum(by * along for by, along in zip(shifts, self.frequencies, strict=True))
+            yield fft.ifftn(spectrum * np.exp(2j * np.pi * turns)).ravel()
 
     def slopes(self, x: NDArray) -> NDArray:
         """How x changes as it moves along each axis."""

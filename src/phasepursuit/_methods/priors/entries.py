@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -20,7 +20,7 @@ Dress = Callable[[Model], Model]  # it adds the calibration and the mask
 _STEPS = 12  # of the descent that judges a choice of entries
 _STRIDE = 0.15  # the share of the entries that the first proposal adds or drops
 _EMPTY = 3.0  # an unknown of an empty pixel lowers the cost by σ², and hardly by this many
-MOST_GROWTH = 1.5  # of an outline
+MOST_GROWTH = 2  # of an outline
 _WORTHWHILE = 0.1  # the share of the cost that an exchange of entries must promise
 _MOST_PROPOSALS = 60
 
@@ -58,6 +58,13 @@ class Choice:
     def moved_to(self, values: NDArray, setting: Setting | None = None) -> "Choice":
         setting = setting or self.signal.setting
         return Choice.at(setting, self.dress, self.fit.detector, values, self.own)
+
+    def pruned(self) -> "Choice":
+        """Without the entries that a descent has pressed against the prior's bounds."""
+        if not self.signal.prior.parts:
+            return self
+        fresh = self.moved_to(self.values)
+        return fresh.with_fit(replace(fresh.fit, costs=self.fit.costs, reached=self.fit.reached))
 
     def descended(self, steps: int = _STEPS) -> "Choice":
         return self.with_fit(refined(self.fit, len(self.fit.costs) + steps, self.fit.rough_tol))
@@ -117,7 +124,7 @@ def settled(choice: Choice, nonzeros: int | None) -> Choice:
     if selection is None or nonzeros is not None:
         return _exchanged(choice.descended() if choice.fit.model.dense else choice, nonzeros or 0)
     # A proposal must not take the credit for what more steps would have gained anyway.
-    choice = choice.descended(3 * _STEPS)
+    choice = _on_the_grid(choice.descended(3 * _STEPS))
     most = min(choice.values.size, max(choice.fit.used // 4, 1))
     most = min(most, math.ceil(MOST_GROWTH * choice.count)) if selection.extended else most
     stride, direction, has_turned = math.ceil(_STRIDE * choice.count), -1, False
@@ -135,6 +142,20 @@ def settled(choice: Choice, nonzeros: int | None) -> Choice:
         else:
             break
     return choice
+
+
+def _on_the_grid(choice: Choice) -> Choice:
+    """A sharp edge between pixels rings, which a prior on values may forbid: a false minimum."""
+    setting, selection = choice.signal.setting, choice.signal.prior.selection
+    if not (choice.signal.slides and setting.prior.parts and setting.pattern and selection):
+        return choice
+    trials = []
+    for moved in setting.pattern.between_pixels(choice.values):
+        values = setting.prior.nearest(moved.real if setting.design.real else moved)
+        trials.append(
+            choice.moved_to(values * selection.free(values, choice.count)).descended(3 * _STEPS)
+        )
+    return min([choice, *trials], key=lambda each: each.cost)
 
 
 def _is_better(trial: Choice, choice: Choice) -> bool:

@@ -172,8 +172,13 @@ def _attempts(
         return
     space = space_for(setting.design, setting.pattern, y, present)
     for weak_phase in (False,) if prior.parts else (True, False):
-        area = nonzeros or math.ceil(_MARGIN * reflections.survey(space, prior, weak_phase, rng))
-        yield Searched(setting, min(area, length), weak_phase)
+        if nonzeros:
+            yield Searched(setting, nonzeros, weak_phase)
+            continue
+        best, least = reflections.survey(space, prior, weak_phase, rng)
+        # If the specimen never formed in the survey, its best area was one of speckle.
+        for area in (best, least) if best > _MARGIN * least else (best,):
+            yield Searched(setting, min(round(_MARGIN * area), length), weak_phase)
 
 
 def _provisional(request: Request) -> Detector:
@@ -207,11 +212,7 @@ def _learnt(
         learnt = replace(
             learnt, dress=lambda signal: Subset(dress(signal), kept, choice.fit.means.size)
         )
-    if not choice.signal.prior.parts:
-        return learnt, solution
-    # The descent may have pressed entries against the prior's bounds, where they are not free.
-    pruned = learnt.moved_to(learnt.values)
-    return pruned.with_fit(replace(pruned.fit, costs=fit.costs, reached=fit.reached)), solution
+    return learnt.pruned(), solution
 
 
 def _without_faults(fit: Fit, request: Request, max_iter: int) -> Fit | None:
@@ -236,7 +237,7 @@ def _restrained(choice: Choice, consensus: NDArray) -> Choice:
     """
     scale = np.vdot(consensus, choice.values) / np.vdot(consensus, consensus)
     start = np.where(consensus != 0, scale * consensus, choice.values) * (choice.values != 0)
-    short = choice.moved_to(start).descended(_RESTRAINED_STEPS)
+    short = choice.moved_to(start).descended(_RESTRAINED_STEPS).pruned()
     return short.with_fit(replace(short.fit, reached=choice.fit.reached))
 
 

@@ -8,10 +8,13 @@ from numpy.typing import NDArray
 from phasepursuit._models.base import Clues, Visits
 from phasepursuit._models.constrained import reflections
 from phasepursuit._models.constrained.model import Constrained, Setting
-from phasepursuit._models.constrained.spaces import space_for
+from phasepursuit._models.constrained.spaces import Space, space_for
 
 AGREEMENT = 0.3**2  # the `distance` within which two starts show the same signal
 _OUTLINE_STEPS, _ANY_PHASE = 400, 3  # of a start, and the factor if nothing is known of the phase
+# An outline's areas in turn, over the last. A wide one lets the specimen form, and the last spares
+# its faint edges. A tight one parts it from its mirror twin but may cut it, so starts alternate.
+_OVERSIZES = (3, 1, 0.75, 1), (3, 1.2, 1.1, 1)
 _BEYOND = 0.02  # of the energy of a specimen of weak phase may have a negative real part
 _STEPS, _MOST_ROWS = 600, 8  # of one start among isolated entries, and its runs side by side
 _ROW_ENTRIES = 2**12  # in those runs together, up to which Python takes longer than NumPy
@@ -39,21 +42,21 @@ class Searched(Constrained):
         return changes if self.prior.selection is None else changes * (points != 0)
 
     def starts(self, clues: Clues) -> NDArray:
-        setting, points, count = self.setting, [], self.count
+        points = []
         for row, y in enumerate(clues.y):
             present = np.ones(y.size, bool) if clues.weights is None else clues.weights[row] > 0
-            space = space_for(setting.design, setting.pattern, y, present)
-            if self.prior.extended:
-                steps = _OUTLINE_STEPS * (1 if self.weak_phase or self.prior.parts else _ANY_PHASE)
-                found = reflections.shrink(
-                    space, self.prior, count, steps, self.weak_phase, clues.rng
-                )
-            else:
-                rows = min(max(_ROW_ENTRIES // space.length, 1), _MOST_ROWS)
-                steps = _STEPS * (_MOST_ROWS // rows)
-                found = reflections.wander(space, self.prior, count, rows, steps, clues.rng)[0]
-            points.append([self.packed(found)])
+            space = space_for(self.setting.design, self.setting.pattern, y, present)
+            points.append([self.packed(self._start(space, clues.turn, clues.rng))])
         return np.array(points)
+
+    def _start(self, space: Space, turn: int, rng: np.random.Generator) -> NDArray:
+        prior, count = self.prior, self.count
+        if prior.extended:
+            steps = _OUTLINE_STEPS * (1 if self.weak_phase or prior.parts else _ANY_PHASE)
+            sizes = _OVERSIZES[turn % len(_OVERSIZES)]
+            return reflections.shrink(space, prior, count, sizes, steps, self.weak_phase, rng)
+        rows = min(max(_ROW_ENTRIES // space.length, 1), _MOST_ROWS)
+        return reflections.wander(space, prior, count, rows, _STEPS * (_MOST_ROWS // rows), rng)[0]
 
     def start_near(self, values: NDArray) -> NDArray:
         values = self.prior.nearest(values.real if self.setting.design.real else values + 0j)
@@ -65,11 +68,8 @@ class Searched(Constrained):
 
         That steadies what the readings leave open, such as the light behind a beamstop.
         """
-        values, pattern, selection = (
-            self.coefficients(best),
-            self.setting.pattern,
-            self.prior.selection,
-        )
+        values, pattern = self.coefficients(best), self.setting.pattern
+        selection = self.prior.selection
         if pattern is None or selection is None or not selection.extended:
             return values
         agreeing = [end for end in ends if self.distance(best, end) < AGREEMENT] or [best]

@@ -67,6 +67,7 @@ class Spectrum:
         gain, length = abs(pattern.illumination.flat[0]), np.linalg.norm(magnitudes) or 1.0
         self.units = np.array(length / (gain * self.length**0.5))
         self.tilt = None if pattern.is_untilted else (pattern.illumination / gain).astype("c8")
+        self.untilt = None if self.tilt is None else self.tilt.conj()
         magnitudes, present = pattern.arranged(magnitudes / length), pattern.arranged(present * 1)
         if self.halved:
             axes = tuple(range(len(self.shape)))
@@ -98,9 +99,9 @@ class Spectrum:
         fields = _match(spectra.reshape(len(states), -1), self.magnitudes, self.absent)
         inverse = fft.irfftn if self.halved else fft.ifftn
         images = inverse(fields.reshape(spectra.shape), self.shape, norm="ortho", overwrite_x=True)
-        if self.tilt is not None:
-            images *= self.tilt.conj()
-        return (images.real if self.real else images).reshape(len(states), -1)
+        if self.untilt is not None:
+            images *= self.untilt
+        return np.ascontiguousarray(images.real if self.real else images).reshape(len(states), -1)
 
     def misfit(self, signal: NDArray) -> float:
         errors = np.abs(self._transform(signal.copy())).ravel() - self.magnitudes
