@@ -125,3 +125,18 @@ def test_the_fields_methods_find_a_bright_specimen(pattern, apart, method):
     options = {"support": x != 0, "max_iter": 300} if method == "hio" else {"max_iter": 800}
     result = pp.solve(A, y.data, method, prior="nonnegative", error_bars=False, **options)
     assert apart(result.x, x) < 0.1
+
+
+def test_hot_pixels_do_not_bend_the_outline(pattern, apart):
+    A, x, y = pattern(photons=200)
+    y[12, 14] = y[9, 20] = 20_000
+    result = pp.solve(A, y, prior=["compact", "nonnegative"])
+    assert {12 * 32 + 14, 9 * 32 + 20} <= set(result.outliers)
+    assert apart(result.x, x) < 0.04
+
+
+def test_one_dimension_is_ambiguous():
+    A, x = pp.operators.FarField(32), np.pad([1, 2, 1.5, 1, 3], (0, 27))
+    with pytest.warns(pp.TrustWarning) as caught:
+        pp.solve(A, abs(A @ x) ** 2, prior=["compact", "nonnegative"], max_starts=1)
+    assert any("one dimension" in str(each.message) for each in caught)

@@ -91,8 +91,17 @@ def solve(
     def dress(signal: Model) -> Model:
         return build(signal_of=lambda _: signal).model
 
-    found = _searched(problem, setting, dress, request, asked)
+    detector = _provisional(request)
+    found = _searched(problem, setting, dress, detector, asked)
     choice, solution = _learnt(found, request, asked, problem.rng)
+    wild = choice.fit.detector.outliers
+    if (
+        setting.prior.extended
+        and wild.size == detector.y.size
+        and _have_misled(wild, found.choice.fit)
+    ):
+        found = _searched(problem, setting, dress, replace(detector, outliers=wild), asked)
+        choice, solution = _learnt(found, request, asked, problem.rng)
     # The weights of the noise show weak entries that the first guess at it hid, and the reverse.
     if choice.fit.model.dense and not setting.prior.extended:
         better = settled(choice, asked.nonzeros)
@@ -122,10 +131,10 @@ def solve(
 
 
 def _searched(
-    problem: Problem, setting: Setting, dress: Dress, request: Request, asked: Asked
+    problem: Problem, setting: Setting, dress: Dress, detector: Detector, asked: Asked
 ) -> Found:
     """The first choice that its search vouches for, or else the best."""
-    detector, prior, rng = _provisional(request), setting.prior, problem.rng
+    prior, rng = setting.prior, problem.rng
     y, present = np.zeros(setting.design.y.size), np.zeros(setting.design.y.size, bool)
     y[problem.kept], present[problem.kept] = detector.signal, ~detector.outliers
     given = None if asked.x0 is None else setting.coefficients_of(starts.resolve(problem, asked.x0))
@@ -149,6 +158,11 @@ def _searched(
             given = min(tries, key=lambda each: each.choice.score).choice.values
     # Among outlines, misfit would favour speckle.
     return min(tries, key=lambda each: each.spread if prior.extended else each.choice.score)
+
+
+def _have_misled(outliers: NDArray, fit: Fit) -> bool:
+    """Whether they hold much of the cost by which an outline was chosen."""
+    return bool(fit.terms.cost[outliers].sum() > _FAULTY * fit.terms.cost.sum())
 
 
 def _limits(prior: Joint, asked: Asked) -> Limits:

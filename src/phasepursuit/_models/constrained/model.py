@@ -56,6 +56,15 @@ class Setting:
     @cached_property
     def twin(self) -> str | None:
         """An ambiguity of the design that the prior leaves, beyond those of one pattern."""
+        if (
+            self.pattern
+            and self.prior.extended
+            and sum(side > 1 for side in self.pattern.shape) < 2
+        ):
+            return (
+                "The design is ambiguous: in one dimension, many signals of one length share a "
+                "pattern. Add measurements through random masks."
+            )
         if self.pattern is not None or (self.prior.parts and not self.prior.real):
             return None
         has_one_mask = getattr(self.original.instrument, "illumination", None) is not None
