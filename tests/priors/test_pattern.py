@@ -140,3 +140,11 @@ def test_one_dimension_is_ambiguous():
     with pytest.warns(pp.TrustWarning) as caught:
         pp.solve(A, abs(A @ x) ** 2, prior=["compact", "nonnegative"], max_starts=1)
     assert any("one dimension" in str(each.message) for each in caught)
+
+
+@quiet
+def test_a_stated_count_does_not_hide_hot_pixels(pattern):
+    A, x, y = pattern()
+    y[12, 14] = 20_000
+    result = pp.solve(A, y, prior="compact", nonzeros=np.count_nonzero(x) + 20)
+    assert 12 * 32 + 14 in result.outliers

@@ -131,3 +131,10 @@ def test_sparta_finds_a_signal_from_many_readings_and_gives_its_bound(sparse):
     result = pp.solve(A, y, "sparta", nonzeros=4)
     np.testing.assert_array_equal(np.flatnonzero(result.x), np.flatnonzero(x))
     assert 0.2 < model.squared_error(result.x, x) / result.expected_mse < 30
+
+
+def test_strong_entries_among_many_weak_ones_get_a_warning(sparse):
+    A, x, _ = sparse(count=2)
+    x += 0.07 * model.random_signal(64, seed=9)
+    with pytest.warns(pp.TrustWarning, match="only the strongest entries"):
+        pp.solve(A, abs(A @ x) ** 2, prior="sparse", noise="white")

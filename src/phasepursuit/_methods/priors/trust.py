@@ -10,6 +10,7 @@ from scipy.special import fdtrc
 
 from phasepursuit._core.pattern import Pattern
 from phasepursuit._core.problem import Problem
+from phasepursuit._fit.accounts import LOOSE
 from phasepursuit._fit.fisher import Factored
 from phasepursuit._fit.minima import Outcome
 from phasepursuit._methods.priors.entries import Choice
@@ -21,6 +22,7 @@ _SHELL = 2  # pixels of the pattern
 _ODDS = 6.0  # a cost that differs by 6σ² is 20 times as likely
 # A prior is blamed if the noise's variance falls by this factor without it, beyond this chance.
 _BETTER, _CHANCE = 1.5, 1e-4
+_TIGHT = 0.02  # noise over signal. No wrong choice of few entries fits so well
 _RELEASE_STEPS = 8
 
 
@@ -41,7 +43,18 @@ def doubts(found: Found, real: bool, nonzeros: int | None) -> Iterator[str]:
     """`real` is the caller's."""
     choice = found.choice
     prior, length = choice.signal.prior, choice.values.size
-    if not found.is_vouched_for:
+    fit, is_counted = (
+        choice.fit,
+        prior.selection is not None and not prior.extended and not nonzeros,
+    )
+    is_tight = is_counted and fit.relative_noise < _TIGHT and fit.spare > 2 * fit.unknowns
+    is_loose = fit.relative_noise > LOOSE and not fit.detector.noise.known_variance
+    if found.is_vouched_for and is_counted and is_loose and fit.used < 2 * length:
+        yield (
+            "The fit is so loose that it may hold only the strongest entries of x, and take the "
+            "others for noise. Unless the noise is that strong, add measurements."
+        )
+    if not (found.is_vouched_for or is_tight):
         yield (
             "The starts did not agree on one signal that fits, so the estimate may be far from x, "
             "however small its misfit. Check that the prior holds. Otherwise add measurements, or "
