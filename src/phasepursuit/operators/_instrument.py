@@ -36,7 +36,7 @@ class Instrument(LinearOperator):
 
     @property
     def is_centred(self) -> bool:
-        return self._fftshift
+        return self.fftshift
 
     def in_single_precision(self) -> "Instrument":
         """A twin that keeps single-precision vectors so, which makes its FFTs twice as quick."""
