@@ -106,6 +106,15 @@ def scan():
     return 0.05 * positions - 20
 
 
+def test_a_scans_positions_come_back_in_the_stages_own_terms(cli, scan, drawn):
+    flags = "--calibrate positions --no-error-bars --option max_iter=60 --option max_starts=1"
+    cli(f"{SCAN} --pixel 0.05 --fftshift {flags} -o out.npz --plot out.png")
+    with np.load("out.npz") as saved:
+        assert saved["stated_positions"] == pytest.approx(np.loadtxt("stage.csv", delimiter=","))
+        assert saved["calibrated_positions"] == pytest.approx(scan, abs=0.005)
+    assert "position down" in drawn
+
+
 def test_a_wavefront_is_found_drawn_and_documented(cli, drawn):
     depths = [-0.6, 0, 0.6]
     lens = {"pixel": 0.2, "wavelength": 0.5, "numerical_aperture": 0.9}
