@@ -159,7 +159,7 @@ class _Learner:
         return solutions
 
     def _near_their_minima(self, fits: list[Fit]) -> list[Fit]:
-        """A large model's long descent waits until its account stands, unless it is falling fast."""
+        """A large model's long descent waits until its account stands, unless it falls fast."""
         most, tol = self.limits.max_iter, self.limits.tol
         steps = most if self.model.dense else min(STEPS, most)
         fits = refine(fits, steps, tol)

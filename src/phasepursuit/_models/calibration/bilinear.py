@@ -82,7 +82,7 @@ class Bilinear(Model):
     def doubts(self, readings: int) -> Iterator[str]:
         if (offsets := self.offsets()) is not None and _on_a_coarser_grid(offsets):
             yield (
-                "The design is ambiguous: the frames lie on a regular grid, so any pattern with its "
+                "The design is ambiguous: the frames lie on a regular grid, so a pattern with its "
                 "period can pass between the specimen and the instrument. The error bars do not "
                 "cover that. Move some frames off the grid."
             )
