@@ -99,7 +99,7 @@ def _read(arguments: argparse.Namespace) -> tuple[Instrument, NDArray, str]:
 def _fit(instrument: Instrument, y: NDArray, options: dict[str, Any]) -> Iterator[Record]:
     result, shape = pp.solve(instrument.A, y, **options), instrument.signal_shape
     record = {name: getattr(result, name) for name in _SCALARS}
-    record |= captures.noise_fields(result, instrument.A, y, options["weights"])
+    record |= captures.noise_fields(result, instrument.A, y, options["weights"], result.fitted)
     images: Record = {"x": result.x, "fitted": result.fitted} | priors.fields(result)
     record |= {name: np.reshape(values, shape) for name, values in images.items()}
     record |= {"prtf": np.empty((2, 0)) if result.prtf is None else result.prtf}

@@ -47,6 +47,8 @@ def counts_stand(fit: Fit, request: Request) -> bool:
     if fit.spare < FEWEST_SPARE:
         return False
     ratios, errors = residuals.dispersions(fit)
+    # A large model's descent clears the haze from the dark readings only late, and they seem quiet.
+    ratios[0] = ratios[0] if fit.model.dense or ratios[0] < 0.5 else max(ratios[0], 1)
     if (np.abs(np.cbrt(ratios) - 1) > (_DISPERSION_SLACK + _DISPERSION_ERRORS * errors) / 3).any():
         return False
     if request.background and residuals.background_score(fit) > selection.BACKGROUND_SCORE:

@@ -47,7 +47,7 @@ class Limits(NamedTuple):
         # A second or two for further starts, and more of them near the limit of recovery.
         most = int(2 + min(12 + 2 / spare_ratio(readings, unknowns), 20, 400 / math.sqrt(readings)))
         # The truth costs σ² an unknown more than the minimum does. Come well within that.
-        share = min(1e-7 * unknowns, 5e-3) / (10 if model.coupled else 1)
+        share = min(1e-7 * unknowns, 5e-3) * model.laxity
         return cls(most, max_iter, share * unknowns / max(readings, unknowns))
 
 
