@@ -129,6 +129,8 @@ def test_every_link_in_the_docs_leads_somewhere(root):
         "large-problems",
         "methods",
         "noise",
+        "calibration",
+        "fit",
         "planning",
     ],
 )

@@ -19,7 +19,7 @@ LENS = {"pixel": 0.2, "wavelength": 0.5, "numerical_aperture": 0.9}
 INSTRUMENTS = {
     "CodedDiffraction": ([12, 12], {"masks": 6}),
     "Ptychography": ([12, 12], {"probe": 6, "positions": 1}),
-    "propagation": ([6, 6], {"pixel": 1, "wavelength": 0.5, "distances": [0, 3, 7, 12, 20, 33]}),
+    "propagation": ([6, 6], {"pixel": 1, "wavelength": 0.5, "distances": [0, 1.5, 3, 5, 8, 11]}),
     "pp.operators.ThroughFocus": ([8, 8], LENS | {"depths": [-0.5, -0.2, 0, 0.25, 0.5]}),
     "Spectrogram": ([4, 6], {"window": 12, "hop": 1}),
 }

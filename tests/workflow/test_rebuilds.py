@@ -106,7 +106,7 @@ def test_a_stale_figure_is_noticed_when_what_came_before_is_gone(project, lost):
     folder, aside = project.folder / lost, project.folder / "aside"
     folder.rename(aside)
     try:
-        with project.edited(f"{METHODS}/common/starts.py", *NEW_CONSTANT):
+        with project.edited("src/phasepursuit/_starts/starts.py", *NEW_CONSTANT):
             assert project.would_rebuild("figures/first.tex") >= AFTER_FIRST
     finally:
         shutil.rmtree(folder, ignore_errors=True)
@@ -192,8 +192,8 @@ def test_a_mistyped_key_stops_the_build_before_any_job(project):
 def test_verify_names_each_number_that_a_slight_fault_moves(project):
     # Last, as it leaves the project's results wrong.
     solver = project.edited(f"{METHODS}/baselines/phaselift.py", "np.sqrt(", "1.002 * np.sqrt(")
-    fisher = "src/phasepursuit/_inference/fisher.py"
-    with solver, project.edited(fisher, "root @ root.T", "1.001 * root @ root.T"):
+    fisher = "src/phasepursuit/_fit/fisher.py"
+    with solver, project.edited(fisher, "= self._root / sizes", "= 1.0005 * self._root / sizes"):
         text = project.snakemake("verify", succeeds=False)
     assert "figures/first.csv: init=spectral method=phaselift: value moved from" in text
     assert "figures/second.csv: method=crb snr_db=20 metric=mse: value moved from" in text

@@ -149,6 +149,9 @@ def _reflect(design: Problem, white: bool, clues: Clues, fields: NDArray, steps:
     units = np.linalg.norm(magnitudes, axis=1, keepdims=True) + 1e-300
     measured = (magnitudes / units).astype(real).repeat(each, axis=0)
     absent = None if clues.weights is None else (clues.weights == 0).repeat(each, axis=0)
+    brightest = clues.y == clues.y.max(axis=1, keepdims=True)
+    saturates = np.count_nonzero(brightest) > len(units) + brightest.size / 50
+    clipped = brightest.repeat(each, axis=0) if saturates else None
     v = (fields / (np.linalg.norm(fields, axis=1, keepdims=True) + 1e-300)).astype(kind)
     nearest, field_of = _projections(design, white)
     first_leak, tiny = min(max(1 / steps, 0.001), 0.01), np.array(1e-20, real)
@@ -160,6 +163,8 @@ def _reflect(design: Problem, white: bool, clues: Clues, fields: NDArray, steps:
         factors = np.abs(matched)
         factors += tiny
         np.divide(measured, factors, out=factors)
+        if clipped is not None:  # the truth may be brighter
+            np.maximum(factors, 1, out=factors, where=clipped)
         if absent is not None:
             np.copyto(factors, 1, where=absent)
         matched *= factors
