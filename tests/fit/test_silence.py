@@ -1,5 +1,7 @@
 """A wrong answer comes with a warning."""
 
+import runpy
+
 import numpy as np
 import pytest
 
@@ -35,3 +37,15 @@ def test_a_chirp_gets_the_best_fit_and_a_word_on_its_one_weak_direction(seed):
     result, best = pp.solve(A, y, real=True), pp.solve(A, y, real=True, x0=x, max_starts=1)
     assert result.costs[-1] < 1.005 * best.costs[-1]
     assert any("along one change" in words for words in result.warnings)
+
+
+@pytest.mark.parametrize(
+    ("kind", "trial"),
+    [(("planes", 12, 7, "dead"), 830), (("spectrogram", 128, 8, "photons-100"), 320)],
+    ids=["an offset under a flat field", "a close fit with one stretch reversed"],
+)
+def test_problems_that_a_wrong_answer_fits_closely(root, kind, trial):
+    draw = runpy.run_path(str(root / "benchmarks/problems.py"))["draw"]
+    A, x, y = draw(*kind, [2026, trial, kind[1], *kind[3].encode()])
+    result = pp.solve(A, y, real=np.isrealobj(x))
+    assert model.squared_error(result.x, x) < 3 * result.expected_mse

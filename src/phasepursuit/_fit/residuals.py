@@ -6,7 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri, stdtr, stdtrit
 
+from phasepursuit._fit.fisher import fisher
 from phasepursuit._fit.state import Fit
+from phasepursuit._noise.faults import none_is_dark
 from phasepursuit._noise.models import Poisson, White
 from phasepursuit._numerics.sampling import runs, sample
 
@@ -76,7 +78,11 @@ def _total(fit: Fit) -> float | NDArray:
 
 def _beyond_the_model(fit: Fit) -> tuple[NDArray, float]:
     """The part of a unit background that no change in the point can make, and its information."""
-    rest = fit.fisher.unexplained(np.ones(fit.means.size))
+    matrix = fit.fisher
+    # Where no reading is dark, the point can mimic far more of it than the approximation allows.
+    if fit.model.formable and not fit.model.dense and none_is_dark(fit.detector.y):
+        matrix = fisher(fit.model, fit.point, fit.weights, exact=True)
+    rest = matrix.unexplained(np.ones(fit.means.size))
     return rest, float(fit.weights @ (rest * rest) + 1e-12 * fit.weights.sum())
 
 

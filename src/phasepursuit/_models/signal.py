@@ -94,9 +94,8 @@ class Signal(Model):
             return Visits(3, 16)
         # A real signal's wrong minima, with the sign of a stretch reversed, draw many starts.
         most = 4 if self.original.real else 2
-        # Only residuals that come frame by frame show a fit to be wrong in one place.
-        interleaved = getattr(self.original.instrument, "frame_axis", 0) > 0
-        return Visits(1 + interleaved, most, local=self.design.local)
+        close = 3 if self.original.real and not self._is_white else 1
+        return Visits(close, most, local=self.design.local)
 
     def symmetries(self, points: NDArray) -> NDArray:
         if self.original.real:
